@@ -1,0 +1,10 @@
+//! Everything in this crate that needs `unsafe`, behind safe calls.
+#![allow(unsafe_code)]
+
+mod buffer;
+mod cpu;
+mod pack;
+
+pub use buffer::Buffer;
+pub use cpu::{InstructionSet, accelerated, prefetch};
+pub(crate) use pack::{PACKED_LETTERS, PackedDna, pack_dna};

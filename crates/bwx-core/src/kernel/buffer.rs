@@ -1,0 +1,89 @@
+//! Large zeroed arrays.
+
+use std::alloc::{Layout, handle_alloc_error};
+use std::ops::{Deref, DerefMut};
+use std::ptr::NonNull;
+
+use bytemuck::{Pod, Zeroable};
+use memmap2::MmapMut;
+
+const HUGE_PAGE: usize = 2 << 20;
+const CACHE_LINE: usize = 64;
+
+/// A zeroed array that starts on a cache line.
+///
+/// A large one is mapped in huge pages, which spares random queries most of their TLB misses. It
+/// costs no memory until written, and goes straight back to the system when dropped.
+pub struct Buffer<T> {
+    start: NonNull<T>,
+    len: usize,
+    _owner: Owner,
+}
+
+enum Owner {
+    Heap { _bytes: Vec<u8> },
+    Map { _map: MmapMut },
+}
+
+// SAFETY: a Buffer owns its elements, as a Vec does.
+unsafe impl<T: Send> Send for Buffer<T> {}
+// SAFETY: shared access gives only `&T`.
+unsafe impl<T: Sync> Sync for Buffer<T> {}
+
+impl<T: Zeroable> Buffer<T> {
+    /// `len` zeroes. Like `Vec`, it aborts if the system has no such memory.
+    pub fn zeroed(len: usize) -> Self {
+        const { assert!(align_of::<T>() <= CACHE_LINE && !std::mem::needs_drop::<T>()) };
+        let layout = Layout::array::<T>(len).expect("capacity overflow");
+        let (start, owner) = if layout.size() < HUGE_PAGE {
+            let mut bytes = vec![0u8; layout.size() + CACHE_LINE];
+            let base = bytes.as_mut_ptr();
+            let start = base.wrapping_add(base.addr().wrapping_neg() % CACHE_LINE);
+            (start, Owner::Heap { _bytes: bytes })
+        } else {
+            // Linux aligns a mapping to huge pages only if its length is a multiple of theirs.
+            let Ok(mut map) = MmapMut::map_anon(layout.size().next_multiple_of(HUGE_PAGE)) else {
+                handle_alloc_error(layout)
+            };
+            // Only a hint: ordinary pages work too.
+            #[cfg(target_os = "linux")]
+            let _ = map.advise(memmap2::Advice::HugePage);
+            (map.as_mut_ptr(), Owner::Map { _map: map })
+        };
+        let start = NonNull::new(start.cast()).expect("allocations are not null");
+        Buffer { start, len, _owner: owner }
+    }
+}
+
+impl<T> Deref for Buffer<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        // SAFETY: the owner keeps `len` aligned elements alive at `start`, and only `zeroed` makes
+        // a Buffer, for types that are valid when zero.
+        unsafe { std::slice::from_raw_parts(self.start.as_ptr(), self.len) }
+    }
+}
+
+impl<T> DerefMut for Buffer<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        // SAFETY: as in `deref`, and `&mut self` makes the access exclusive.
+        unsafe { std::slice::from_raw_parts_mut(self.start.as_ptr(), self.len) }
+    }
+}
+
+impl<T: Pod> Clone for Buffer<T> {
+    fn clone(&self) -> Self {
+        let mut copy = Buffer::zeroed(self.len);
+        copy.copy_from_slice(self);
+        copy
+    }
+}
+
+impl<T> std::fmt::Debug for Buffer<T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Buffer").field("len", &self.len).finish()
+    }
+}

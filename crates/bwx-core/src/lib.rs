@@ -1,0 +1,31 @@
+#![doc = include_str!("../README.md")]
+
+#[cfg(not(target_pointer_width = "64"))]
+compile_error!("bwx counts rows in usize, and needs a 64-bit target");
+
+mod alphabet;
+mod error;
+mod kernel;
+mod names;
+mod permutation;
+mod rank;
+mod strings;
+mod symbols;
+#[doc(hidden)]
+pub mod walk;
+
+pub use alphabet::{Alphabet, Symbol};
+pub use error::Error;
+pub use names::Names;
+pub use permutation::{Permutation, StringId};
+pub use rank::{Rank, Select};
+pub use strings::Strings;
+pub use symbols::{Layout, RunSink, SymbolVec, SymbolVecBuilder};
+
+// Shared with the other bwx crates only. Hidden items are outside the compatibility promise.
+#[doc(hidden)]
+pub use {
+    kernel::{Buffer, InstructionSet, accelerated, prefetch},
+    strings::PackedText,
+    symbols::{Editor, PlaneSink},
+};

@@ -1,0 +1,1 @@
+//! The level-order walk over the intervals of a BWT.
