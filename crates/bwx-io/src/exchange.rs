@@ -1,0 +1,1 @@
+//! The BWT formats of other tools.
