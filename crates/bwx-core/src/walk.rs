@@ -1,1 +1,199 @@
-//! The level-order walk over the intervals of a BWT.
+//! A walk over the intervals of a BWT that hold two or more rows.
+//!
+//! An interval is the rows of one suffix, and so a node of the trie of the reversed strings. Only
+//! an interval of several rows can branch or depend on the string order, and its parent has several
+//! rows too. So a walk from the root finds them all by rank alone, with no LCP array.
+
+use std::ops::Range;
+
+use crate::{Rank, Symbol, accelerated};
+
+/// A level of more intervals than this is halved between two tasks. That also keeps the lines
+/// prefetched for one level in the cache until their turn.
+const WIDEST_LEVEL: usize = 2048;
+/// A narrower level is halved too once its task has made this many visits...
+const VISITS_BEFORE_SHARING: usize = 1 << 14;
+/// ...unless the halves would have too few intervals to overlap their cache misses.
+const NARROWEST_SHARED_LEVEL: usize = 64;
+
+/// The rows of one suffix, as a [`Visitor`] sees them. Every method takes constant time.
+#[derive(Debug)]
+pub struct Interval<'a> {
+    rows: Range<usize>,
+    depth: usize,
+    children: &'a [Child],
+}
+
+impl Interval<'_> {
+    /// The rows that hold the suffix.
+    #[inline(always)]
+    pub fn rows(&self) -> Range<usize> {
+        self.rows.clone()
+    }
+
+    /// The length of the suffix.
+    #[inline(always)]
+    pub fn depth(&self) -> usize {
+        self.depth
+    }
+
+    /// One child for each distinct symbol in the rows, by ascending symbol.
+    #[inline(always)]
+    pub fn children(&self) -> &[Child] {
+        self.children
+    }
+}
+
+/// The rows of an [`Interval`] that hold one symbol. Every method takes constant time.
+#[derive(Clone, Copy, Debug)]
+pub struct Child {
+    symbol: Symbol,
+    start: usize,
+    end: usize,
+}
+
+impl Child {
+    /// The symbol that precedes the parent's suffix.
+    #[inline(always)]
+    pub fn symbol(&self) -> Symbol {
+        self.symbol
+    }
+
+    /// The rows of the longer suffix. For the terminator, its ranks among all terminators.
+    #[inline(always)]
+    pub fn rows(&self) -> Range<usize> {
+        self.start..self.end
+    }
+
+    /// The number of rows.
+    #[inline(always)]
+    pub fn size(&self) -> usize {
+        self.end - self.start
+    }
+}
+
+/// The intervals that the walk visits next.
+#[derive(Debug)]
+pub struct Next<P>(Vec<(Range<usize>, P)>);
+
+impl<P> Next<P> {
+    /// Has `child` visited with `payload`, unless it is the terminator's or has only one row.
+    /// Takes amortised constant time.
+    #[inline(always)]
+    pub fn follow(&mut self, child: &Child, payload: P) {
+        if child.size() > 1 && child.symbol != Symbol::TERMINATOR {
+            self.0.push((child.rows(), payload));
+        }
+    }
+}
+
+/// What [`walk`] does at each interval.
+pub trait Visitor: Sync {
+    /// What an interval hands to a child.
+    type Payload: Send;
+    /// Scratch space and findings of one task.
+    type Local: Default;
+
+    /// Visits an interval, and names in `next` the children to go on to.
+    ///
+    /// Mark it `#[inline(always)]` to have it compiled for the processor's instructions.
+    fn visit(
+        &self,
+        local: &mut Self::Local,
+        interval: &Interval<'_>,
+        payload: Self::Payload,
+        next: &mut Next<Self::Payload>,
+    );
+
+    /// Takes over the findings of a task that has ended.
+    fn finish(&self, _local: Self::Local) {}
+}
+
+/// Visits the root of a BWT with at least one string, and then every interval of two or more rows
+/// that the visitor follows.
+///
+/// A parent comes before its children; there is no other order. Each visit costs one
+/// [`Rank::for_each_symbol_in`], prefetched a level ahead, on the threads of rayon's current pool.
+/// Each thread holds some thousands of payloads. The walk ends on any sequence, BWT or not, because
+/// no two rows lead to the same row and none leads to the root.
+pub fn walk<R: Rank, V: Visitor>(bwt: &R, visitor: &V, root: V::Payload) {
+    let strings = bwt.count(Symbol::TERMINATOR);
+    if strings > 0 {
+        let first_rows = bwt.first_rows();
+        Walk { bwt, first_rows: &first_rows, visitor }.descend(vec![(0..strings, root)], 0);
+    }
+}
+
+type Level<V> = Vec<(Range<usize>, <V as Visitor>::Payload)>;
+
+struct Walk<'a, R, V> {
+    bwt: &'a R,
+    first_rows: &'a [usize],
+    visitor: &'a V,
+}
+
+impl<R: Rank, V: Visitor> Walk<'_, R, V> {
+    /// Visits `level` and all below it. Tasks never wait for each other between levels, so a deep
+    /// and thin trie costs no more than its visits.
+    fn descend(&self, level: Level<V>, depth: usize) {
+        rayon::scope(|scope| self.run_task(scope, level, depth));
+    }
+
+    fn run_task<'s>(&'s self, scope: &rayon::Scope<'s>, mut level: Level<V>, mut depth: usize) {
+        let mut local = V::Local::default();
+        while !level.is_empty() {
+            accelerated(
+                #[inline(always)]
+                || self.advance_until_shared(&mut local, &mut level, &mut depth),
+            );
+            while level.len() >= NARROWEST_SHARED_LEVEL {
+                let shared = level.split_off(level.len() / 2);
+                scope.spawn(move |scope| self.run_task(scope, shared, depth));
+                if level.len() <= WIDEST_LEVEL {
+                    break;
+                }
+            }
+        }
+        self.visitor.finish(local);
+    }
+
+    /// Replaces `level` by the next one until it is empty or worth sharing.
+    #[inline(always)]
+    fn advance_until_shared(&self, local: &mut V::Local, level: &mut Level<V>, depth: &mut usize) {
+        let mut next = Next(Vec::new());
+        let mut children = Vec::new();
+        let mut visits = 0;
+        loop {
+            visits += level.len();
+            for (rows, payload) in level.drain(..) {
+                children.clear();
+                self.bwt.for_each_symbol_in(
+                    rows.clone(),
+                    #[inline(always)]
+                    |symbol, ranks| {
+                        let first = self.first_rows[symbol.index()];
+                        children.push(Child {
+                            symbol,
+                            start: first + ranks.start,
+                            end: first + ranks.end,
+                        });
+                    },
+                );
+                let known = next.0.len();
+                let interval = Interval { rows, depth: *depth, children: &children };
+                self.visitor.visit(local, &interval, payload, &mut next);
+                for (rows, _) in &next.0[known..] {
+                    self.bwt.prefetch(rows.start);
+                    self.bwt.prefetch(rows.end);
+                }
+            }
+            std::mem::swap(level, &mut next.0);
+            *depth += 1;
+            let long_running =
+                visits > VISITS_BEFORE_SHARING && level.len() >= NARROWEST_SHARED_LEVEL;
+            if level.is_empty() || level.len() > WIDEST_LEVEL || long_running {
+                return;
+            }
+        }
+    }
+}
