@@ -1,0 +1,1 @@
+//! Orders for the BWT of one concatenated text with one repeated separator.

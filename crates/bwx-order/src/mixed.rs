@@ -1,0 +1,132 @@
+//! Finding the *mixed* intervals of a BWT, those with two or more distinct symbols.
+//!
+//! The string numbers go down the walk with their rows. Only a mixed interval moves them, by a
+//! stable partition on its symbols, so they end sorted by the reversed strings.
+
+use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
+
+use bwx_core::walk::{Interval, Next, Visitor, walk};
+use bwx_core::{Rank, SymbolVec};
+use rayon::prelude::*;
+
+use crate::arrangement::Group;
+
+/// A mixed interval. There are fewer of them than strings.
+pub(crate) struct Mixed {
+    first_row: usize,
+    size: u32,
+    /// The place in colex order of the first of its strings, which are consecutive there.
+    pub(crate) colex_place: u32,
+}
+
+impl Group for Mixed {
+    #[inline(always)]
+    fn rows(&self) -> Range<usize> {
+        self.first_row..self.first_row + self.size as usize
+    }
+}
+
+/// The mixed intervals by row, and the string numbers in colex order.
+pub(crate) fn find_mixed(bwt: &SymbolVec, string_count: u32) -> (Vec<Mixed>, Vec<u32>) {
+    let mut strings: Vec<u32> = (0..string_count).collect();
+    // Room for the most there can be: untouched pages cost nothing, while growing would copy.
+    let found = Mutex::new(Vec::with_capacity(strings.len()));
+    walk(bwt, &Finder { bwt, found: &found }, Below { strings: &mut strings, colex_place: 0 });
+    let mut mixed = found.into_inner().unwrap_or_else(PoisonError::into_inner);
+    mixed.par_sort_unstable_by_key(|interval| interval.first_row);
+    (mixed, strings)
+}
+
+struct Finder<'a> {
+    bwt: &'a SymbolVec,
+    found: &'a Mutex<Vec<Mixed>>,
+}
+
+/// The strings of an interval in the order of its rows, and where they stand among all strings.
+struct Below<'a> {
+    strings: &'a mut [u32],
+    colex_place: u32,
+}
+
+#[derive(Default)]
+struct Scratch {
+    found: Vec<Mixed>,
+    unsorted: Vec<u32>,
+    cursors: Cursors,
+}
+
+impl<'a> Visitor for Finder<'a> {
+    type Payload = Below<'a>;
+    type Local = Scratch;
+
+    #[inline(always)]
+    fn visit(
+        &self,
+        scratch: &mut Scratch,
+        interval: &Interval,
+        below: Below<'a>,
+        next: &mut Next<Below<'a>>,
+    ) {
+        if let [only] = interval.children() {
+            return next.follow(only, below);
+        }
+        let Below { mut strings, mut colex_place } = below;
+        let (first_row, size) = (interval.rows().start, strings.len() as u32);
+        scratch.found.push(Mixed { first_row, size, colex_place });
+        self.partition(interval, strings, scratch);
+        for child in interval.children() {
+            let part;
+            (part, strings) = strings.split_at_mut(child.size());
+            next.follow(child, Below { strings: part, colex_place });
+            colex_place += child.size() as u32;
+        }
+    }
+
+    fn finish(&self, mut scratch: Scratch) {
+        self.found.lock().unwrap_or_else(PoisonError::into_inner).append(&mut scratch.found);
+    }
+}
+
+impl Finder<'_> {
+    #[inline(always)]
+    fn partition(&self, interval: &Interval, strings: &mut [u32], scratch: &mut Scratch) {
+        let Scratch { unsorted, cursors, .. } = scratch;
+        unsorted.clear();
+        unsorted.extend_from_slice(strings);
+        cursors.reset(interval, self.bwt.alphabet().size());
+        let mut rest = unsorted.as_slice();
+        self.bwt.for_each_run(
+            interval.rows(),
+            #[inline(always)]
+            |symbol, len| {
+                let run;
+                (run, rest) = rest.split_at(len);
+                strings[cursors.take(symbol, len)].copy_from_slice(run);
+            },
+        );
+    }
+}
+
+/// For each symbol of an interval, the next free offset in its part of the sorted interval.
+#[derive(Default)]
+pub(crate) struct Cursors(Vec<usize>);
+
+impl Cursors {
+    #[inline(always)]
+    pub(crate) fn reset(&mut self, interval: &Interval, alphabet_size: usize) {
+        self.0.resize(alphabet_size, 0);
+        let mut offset = 0;
+        for child in interval.children() {
+            self.0[child.symbol().index()] = offset;
+            offset += child.size();
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn take(&mut self, symbol: bwx_core::Symbol, len: usize) -> Range<usize> {
+        let cursor = &mut self.0[symbol.index()];
+        *cursor += len;
+        *cursor - len..*cursor
+    }
+}
