@@ -1,4 +1,4 @@
-//! Sequence files, the `.bwx` container and the BWT formats of other tools.
+#![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
 pub mod container;

@@ -1,0 +1,71 @@
+//! A symbol vector: its counts, then blocks of runs that threads code independently.
+
+use bwx_core::{Alphabet, Layout, Rank, SymbolVec, accelerated};
+use rayon::prelude::*;
+
+use super::Result;
+use super::payload::{Payload, put_varint};
+use super::run_block::{BLOCK_ROWS, Block, Encoder, Ranking};
+
+// The file's block size is fixed for good; decoding fills one block of the vector from each.
+const _: () = assert!(BLOCK_ROWS == SymbolVec::BLOCK);
+
+pub(super) fn encode(symbols: &SymbolVec) -> Vec<Vec<u8>> {
+    let mut head = Vec::new();
+    symbols.counts().iter().for_each(|&count| put_varint(&mut head, count));
+    let ranking = Ranking::new(symbols.counts());
+    let blocks = (0..symbols.len().div_ceil(BLOCK_ROWS)).into_par_iter().map_init(
+        || Encoder::new(&ranking),
+        |encoder, block| {
+            let rows = block * BLOCK_ROWS..symbols.len().min((block + 1) * BLOCK_ROWS);
+            accelerated(
+                #[inline(always)]
+                || encoder.encode(symbols, rows),
+            )
+        },
+    );
+    rayon::iter::once(head).chain(blocks).collect()
+}
+
+pub(super) fn decode(
+    mut payload: Payload,
+    alphabet: Alphabet,
+    layout: Option<Layout>,
+) -> Result<SymbolVec> {
+    let counts = (0..alphabet.size()).map(|_| payload.varint()).collect::<Result<Vec<_>>>()?;
+    let len = counts.iter().fold(0, |sum, count| count.saturating_add(sum));
+    // Finding the blocks first refuses a length that the payload does not back.
+    let blocks = (0..len.div_ceil(BLOCK_ROWS))
+        .map(|_| Block::split_off(&mut payload))
+        .collect::<Result<Vec<_>>>()?;
+    payload.expect_end()?;
+
+    let runs = blocks.iter().map(|block| block.runs).sum();
+    let layout = layout.unwrap_or_else(|| Layout::choose(len, runs));
+    payload.expect_memory(decoded_bytes(alphabet, &counts, len, runs, layout))?;
+    let ranking = Ranking::new(&counts);
+    SymbolVec::from_blocks(alphabet, &counts, layout, |rows, sink| {
+        let block = &blocks[rows.start / BLOCK_ROWS];
+        accelerated(
+            #[inline(always)]
+            || block.decode(&ranking, rows.len(), sink),
+        )
+    })
+}
+
+/// About the memory that the vector will take.
+fn decoded_bytes(
+    alphabet: Alphabet,
+    counts: &[usize],
+    len: usize,
+    runs: usize,
+    layout: Layout,
+) -> usize {
+    let distinct = 1 + counts[1..].iter().filter(|&&count| count > 0).count();
+    let symbols = match (layout, alphabet) {
+        (Layout::RunLength, _) => runs * (8 + alphabet.size() / 8),
+        (_, Alphabet::Dna) => len / 2,
+        _ => len / 8 * (distinct.ilog2() as usize + 1 + distinct / 8),
+    };
+    symbols + len / BLOCK_ROWS * (128 + 24 * alphabet.size())
+}
