@@ -1,0 +1,75 @@
+//! Compression in independent blocks. All four formats read concatenated streams as one.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use liblzma::stream::{Check, Filters, LzmaOptions, Stream};
+use rayon::prelude::*;
+
+const BLOCK_BYTES: usize = 1 << 20;
+
+/// How much to gather so that every thread has blocks to compress.
+pub(super) fn batch_bytes() -> usize {
+    2 * rayon::current_num_threads() * BLOCK_BYTES
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Codec {
+    Gzip,
+    Zstd,
+    Bzip2,
+    Xz,
+}
+
+impl Codec {
+    pub(super) fn from_extension(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "gz" | "gzip" => Some(Self::Gzip),
+            "zst" | "zstd" => Some(Self::Zstd),
+            "bz2" => Some(Self::Bzip2),
+            "xz" => Some(Self::Xz),
+            _ => None,
+        }
+    }
+
+    pub(super) fn write_blocks(self, bytes: &[u8], sink: &mut impl Write) -> io::Result<()> {
+        if bytes.is_empty() {
+            return sink.write_all(&self.compress(bytes)?);
+        }
+        let blocks: Vec<_> =
+            bytes.par_chunks(BLOCK_BYTES).map(|block| self.compress(block)).collect();
+        blocks.into_iter().try_for_each(|block| sink.write_all(&block?))
+    }
+
+    /// One complete stream with a checksum, at the default level of the format's own tool.
+    fn compress(self, block: &[u8]) -> io::Result<Vec<u8>> {
+        match self {
+            Self::Gzip => {
+                let mut encoder = flate2::write::GzEncoder::new(Vec::new(), Default::default());
+                encoder.write_all(block)?;
+                encoder.finish()
+            }
+            Self::Zstd => {
+                let mut encoder = zstd::bulk::Compressor::new(zstd::DEFAULT_COMPRESSION_LEVEL)?;
+                encoder.include_checksum(true)?;
+                encoder.compress(block)
+            }
+            Self::Bzip2 => {
+                let level = bzip2::Compression::best();
+                let mut encoder = bzip2::write::BzEncoder::new(Vec::new(), level);
+                encoder.write_all(block)?;
+                encoder.finish()
+            }
+            Self::Xz => {
+                // A dictionary larger than the block would only cost memory.
+                let mut options = LzmaOptions::new_preset(6)?;
+                options.dict_size(BLOCK_BYTES as u32);
+                let stream =
+                    Stream::new_stream_encoder(Filters::new().lzma2(&options), Check::Crc64)?;
+                let mut encoder = liblzma::write::XzEncoder::new_stream(Vec::new(), stream);
+                encoder.write_all(block)?;
+                encoder.finish()
+            }
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! Splits bytes into lines that end in LF, CRLF, CR or the end of the file.
+
+use std::io::{self, BufRead};
+
+use memchr::{memchr, memchr2};
+
+use super::lookahead::Lookahead;
+
+/// A longer line is handed out in pieces of at least this size, unless it is asked for whole.
+const PIECE_BYTES: usize = 64 << 10;
+
+pub(super) struct Lines {
+    input: Lookahead,
+    /// Otherwise a CR counts only just before an LF, and is an ordinary byte elsewhere.
+    cr_ends_line: bool,
+    finished_lines: u64,
+    inside_line: bool,
+}
+
+/// All or part of a line, without its line end.
+pub(super) struct Piece<'a> {
+    pub(super) bytes: &'a [u8],
+    pub(super) starts_line: bool,
+    pub(super) ends_line: bool,
+}
+
+impl Lines {
+    pub(super) fn new(input: Lookahead, cr_ends_line: bool) -> Self {
+        Self { input, cr_ends_line, finished_lines: 0, inside_line: false }
+    }
+
+    /// How many lines have been read to their end.
+    pub(super) fn finished(&self) -> u64 {
+        self.finished_lines
+    }
+
+    /// Whether no byte is left. Input that failed has not ended: the next read gives the error.
+    #[inline]
+    pub(super) fn at_end(&mut self) -> bool {
+        self.input.fill_buf().is_ok_and(<[u8]>::is_empty)
+    }
+
+    /// The next whole line.
+    #[inline]
+    pub(super) fn line(&mut self) -> io::Result<Option<&[u8]>> {
+        Ok(self.next(usize::MAX)?.map(|piece| piece.bytes))
+    }
+
+    /// The next line, or the next part of a long one.
+    #[inline]
+    pub(super) fn piece(&mut self) -> io::Result<Option<Piece<'_>>> {
+        self.next(PIECE_BYTES)
+    }
+
+    /// Appends the next bytes as they are, line ends included. Returns false at the end.
+    pub(super) fn append_raw(&mut self, out: &mut Vec<u8>, most: usize) -> io::Result<bool> {
+        let count = self.input.fill_buf()?.len().min(most);
+        out.extend_from_slice(self.input.advance(count));
+        Ok(count > 0)
+    }
+
+    #[inline]
+    fn next(&mut self, enough: usize) -> io::Result<Option<Piece<'_>>> {
+        let mut searched = 0;
+        let (consumed, ends_line) = loop {
+            let buffered = self.input.buffered();
+            let found = if self.cr_ends_line {
+                memchr2(b'\n', b'\r', &buffered[searched..])
+            } else {
+                memchr(b'\n', &buffered[searched..])
+            };
+            match found.map(|offset| (searched + offset, &buffered[searched + offset..])) {
+                Some((at, [b'\r', b'\n', ..])) => break (at + 2, true),
+                // Whether an LF follows shows only after the next read.
+                Some((at, [b'\r'])) => searched = at,
+                Some((at, _)) => break (at + 1, true),
+                None if buffered.len() >= enough && buffered.last() != Some(&b'\r') => {
+                    break (buffered.len(), false);
+                }
+                None => searched = buffered.len(),
+            }
+            if !self.input.read_more() {
+                self.input.check()?;
+                match self.input.buffered().len() {
+                    0 if !self.inside_line => return Ok(None),
+                    rest => break (rest, true),
+                }
+            }
+        };
+        let mut bytes = self.input.advance(consumed);
+        while let [line @ .., b'\n' | b'\r'] = bytes {
+            bytes = line;
+        }
+        let starts_line = !std::mem::replace(&mut self.inside_line, !ends_line);
+        self.finished_lines += u64::from(ends_line);
+        Ok(Some(Piece { bytes, starts_line, ends_line }))
+    }
+}

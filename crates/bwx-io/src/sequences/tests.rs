@@ -1,0 +1,238 @@
+use std::io::{self, Read, Write};
+
+use bwx_core::Alphabet::{self, Bytes, Dna, Protein};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::detect::SAMPLE_RECORDS;
+use super::lookahead::CHUNK_BYTES;
+use super::*;
+
+/// Gives a few bytes a read, as a pipe may.
+struct Trickle(io::Cursor<Vec<u8>>, usize);
+
+impl Read for Trickle {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        let most = out.len().min(self.1);
+        self.0.read(&mut out[..most])
+    }
+}
+
+fn open(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<Reader, Error> {
+    Reader::from_reader("in", io::Cursor::new(bytes.as_ref().to_vec()), options)
+}
+
+fn strings(batch: &Batch) -> Vec<String> {
+    batch.strings.iter().map(|letters| letters.escape_ascii().to_string()).collect()
+}
+
+fn read_as(bytes: impl AsRef<[u8]>, options: &ReadOptions) -> Result<(Alphabet, String), String> {
+    let batch = open(bytes, options).and_then(|mut reader| reader.read_all());
+    let batch = batch.map_err(|error| error.to_string())?;
+    Ok((batch.strings.alphabet(), strings(&batch).join(",")))
+}
+
+fn read(bytes: impl AsRef<[u8]>) -> Result<(Alphabet, String), String> {
+    read_as(bytes, &ReadOptions::default())
+}
+
+fn with_role(role: Role) -> ReadOptions {
+    ReadOptions { role, ..ReadOptions::default() }
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
+}
+
+#[test]
+fn alphabets_are_told_apart() {
+    for (input, alphabet, expected) in [
+        ("A\nG \n\tct\n", Dna, "A,G,CT"),
+        ("ACGU\nACRYGT\nAC.G-T\n", Dna, "ACGT,ACNNGT,ACNGNT"),
+        (">a\nACGTRYSWKMBDHVN\n", Dna, "ACGTNNNNNNNNNNN"),
+        (">a\nacgt acgt\n", Dna, "ACGTACGT"),
+        (">a\nACGT\n>b\nmkvlaaGIVG*\n", Protein, "ACGT,MKVLAAGIVG*"),
+        (">a\nACGTACGT\n>b\nMKWVTSHRDM\n", Protein, "ACGTACGT,MKWVTSHRDM"),
+        (">a\nMKV\n", Protein, "MKV"),
+        ("MKVLA\nGIVG\n", Protein, "MKVLA,GIVG"),
+        ("mkvlaagivgllastqpeew\n", Protein, "MKVLAAGIVGLLASTQPEEW"),
+        ("he\nshe\nhis\nhers\n", Bytes, "he,she,his,hers"),
+        ("abaa\nabba\nbaba\nbbaa\n", Bytes, "abaa,abba,baba,bbaa"),
+        (">0\nabaa\n>1\nabba\n", Bytes, "abaa,abba"),
+        ("BANANA\n", Bytes, "BANANA"),
+        ("ACGT\nbad\n", Bytes, "ACGT,bad"),
+        ("a cat\n \n", Bytes, "a cat, "),
+        ("a\rb\nc$\0\n", Bytes, "a\\rb,c$\\x00"),
+    ] {
+        assert_eq!(read(input), Ok((alphabet, expected.to_owned())), "{input:?}");
+    }
+}
+
+#[test]
+fn a_record_beyond_the_sample_is_never_mangled() {
+    for (early, late) in [("ACGT\n", "hello\n"), ("ACGT\n", "bad\n"), ("MKVL\n", "book\n")] {
+        let error = read(early.repeat(SAMPLE_RECORDS) + late).unwrap_err();
+        let place = format!("in, line {}: ", SAMPLE_RECORDS + 1);
+        assert!(error.starts_with(&place) && error.contains("--alphabet bytes"), "{error}");
+    }
+    let (alphabet, all) = read("ACGT\n".repeat(SAMPLE_RECORDS) + "ACRT\n").unwrap();
+    assert!(alphabet == Dna && all.ends_with("ACGT,ACNT"));
+}
+
+#[test]
+fn a_stray_letter_in_dna_is_pointed_out() {
+    let reader = open(">a\nACGTACGTACGT\n>b\nACGTEACGT\n", &ReadOptions::default()).unwrap();
+    assert_eq!(
+        reader.notices()[0].to_string(),
+        "the input is nearly all DNA, but was read as protein because of \
+         'E' in in, line 3, record 2 (b)"
+    );
+}
+
+#[test]
+fn pattern_lines_are_dna_only_in_upper_case() {
+    let patterns = with_role(Role::Patterns);
+    assert_eq!(read_as("CAT\nTAG\n", &patterns), Ok((Dna, "CAT,TAG".into())));
+    assert_eq!(read_as("cat\ntag\n", &patterns), Ok((Bytes, "cat,tag".into())));
+    assert_eq!(read_as("HE\nSHE\n", &patterns), Ok((Bytes, "HE,SHE".into())));
+    assert_eq!(read_as(">a\ncat\n", &patterns), Ok((Dna, "CAT".into())));
+    let (alphabet, all) = read_as("CAT\n".repeat(SAMPLE_RECORDS) + "tag\n", &patterns).unwrap();
+    assert!(alphabet == Bytes && all.ends_with("CAT,tag"));
+    let error = read_as(">a\nCAT\n>b\n", &patterns).unwrap_err();
+    assert!(error.starts_with("in, line 3, record 2 (b): the pattern is empty"), "{error}");
+}
+
+#[test]
+fn queries_keep_foreign_letters() {
+    let options = ReadOptions { alphabet: Some(Dna), ..with_role(Role::Queries) };
+    let mut reader = open(">q one\nacu\nEr\n", &options).unwrap();
+    let record = reader.next_record().unwrap().unwrap();
+    assert_eq!((record.name(), record.letters()), (&b"q"[..], &b"ACTEN"[..]));
+    assert!(reader.next_record().unwrap().is_none());
+    assert!(open("", &options).unwrap().next_record().unwrap().is_none());
+}
+
+#[test]
+fn text_is_the_record_with_plain_line_ends() {
+    for (input, expected) in [
+        (
+            ";c\r\n>a b \r\nac\r\n;c\r\n\r\nGU\r\n>e\r\n\r\n>f",
+            &[">a b \nac\nGU\n", ">e\n\n", ">f\n"][..],
+        ),
+        ("@a\nAC\nG\n+a\n@I\n@\n\n@e\n\n+\n\n", &["@a\nAC\nG\n+a\n@I\n@\n", "@e\n\n+\n\n"]),
+        (" ac\r\rG", &[" ac\n", "G\n"]),
+    ] {
+        let mut reader =
+            open(input, &ReadOptions { keep_text: true, ..Default::default() }).unwrap();
+        let mut texts = Vec::new();
+        while let Some(record) = reader.next_record().unwrap() {
+            texts.push(String::from_utf8(record.text().to_vec()).unwrap());
+        }
+        assert_eq!(texts, expected);
+    }
+}
+
+#[test]
+fn a_line_end_may_fall_anywhere_around_a_buffer_boundary() {
+    for length in CHUNK_BYTES - 5..=CHUNK_BYTES + 1 {
+        let long = "A".repeat(length);
+        for input in [format!("{long}\r\nC\r\n"), format!(">\n{long}\r\n>{long}\r;{long}\nC")] {
+            let mut reader = open(input, &ReadOptions::default()).unwrap();
+            assert!(strings(&reader.read_all().unwrap()) == [&long, "C"], "{length}");
+            assert_eq!(reader.notices(), []);
+        }
+    }
+}
+
+#[test]
+fn every_cut_of_a_compressed_stream_is_an_error() {
+    let fasta = b">a\nACGT\n>b\nGGCC\n";
+    let mut bzip2 = Vec::new();
+    bzip2::read::BzEncoder::new(&fasta[..], Default::default()).read_to_end(&mut bzip2).unwrap();
+    let zstd = zstd::encode_all(&fasta[..], 1).unwrap();
+    let xz = liblzma::encode_all(&fasta[..], 0).unwrap();
+    for (packed, magic) in [(gzip(&gzip(fasta)), 2), (zstd, 3), (bzip2, 7), (xz, 4)] {
+        assert_eq!(read(packed.repeat(2)), Ok((Dna, "ACGT,GGCC,ACGT,GGCC".into())));
+        for cut in magic..packed.len() {
+            let error = read(&packed[..cut]).unwrap_err();
+            assert!(error.contains("stream is cut short"), "{cut}: {error}");
+        }
+    }
+}
+
+#[test]
+fn damaged_utf16_is_an_error() {
+    assert_eq!(read(b"\xff\xfe\x3d\xd8\x00\xde\n\0"), Ok((Bytes, r"\xf0\x9f\x98\x80".into())));
+    for damaged in [&b"\xff\xfeA\0\n\0C"[..], b"\xff\xfeA\0\n\0\x3d\xd8A\0"] {
+        assert_eq!(
+            read(damaged).unwrap_err(),
+            "in, line 2: the UTF-16 text is damaged or cut short"
+        );
+    }
+    assert_eq!(read(b"\xff\xfe\nab\n"), Ok((Bytes, r"\xff\xfe,ab".into())));
+}
+
+fn texts(input: &str, format: Option<Format>, alphabet: Alphabet) -> Vec<(String, String)> {
+    let source = io::Cursor::new(input.as_bytes().to_vec());
+    let mut texts = Texts::from_reader("in", source, format, alphabet).unwrap();
+    let mut found = Vec::new();
+    while let Some(name) = texts.next_text().unwrap() {
+        let (mut letters, mut before) = (Vec::new(), 0);
+        while texts.read_letters(&mut letters, 3).unwrap() {
+            assert!(letters.len() - before <= 2 * CHUNK_BYTES);
+            before = letters.len();
+        }
+        assert!(letters.len() - before <= 2 * CHUNK_BYTES);
+        found.push((String::from_utf8(name).unwrap(), String::from_utf8(letters).unwrap()));
+    }
+    found
+}
+
+#[test]
+fn texts_come_in_bounded_pieces() {
+    let pair = |name: &str, letters: &str| (name.to_owned(), letters.to_owned());
+    let long = "acgu".repeat(CHUNK_BYTES);
+    let fasta = texts(&format!(">a x\n{long}\nE r\n>\n"), None, Dna);
+    assert!(fasta == [pair("a", &("ACGT".repeat(CHUNK_BYTES) + "EN")), pair("1", "")]);
+    assert!(texts(&long, None, Bytes) == [pair("in", &long)]);
+    assert_eq!(texts("ac\r\n\n g", None, Dna), [pair("in", "ac\r\n\n g")]);
+    assert_eq!(texts("    a c\ng", Some(Format::Lines), Dna), [pair("0", "A C"), pair("1", "G")]);
+    assert_eq!(texts("", None, Bytes), [pair("in", "")]);
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(7), ..ProptestConfig::default() })]
+
+    #[test]
+    fn layout_reads_and_batches_do_not_change_the_strings(
+        expected in prop::collection::vec("[ACGTN]{0,12}", 1..8),
+        format in prop::sample::select(vec![Format::Fasta, Format::Fastq, Format::Lines]),
+        end in prop::sample::select(vec!["\n", "\r\n", "\r"]),
+        (width, step, limit) in (1..14usize, 1..9usize, 1..30usize),
+    ) {
+        let wrap = |line: &str| -> String {
+            line.as_bytes().chunks(width).map(|part| format!("{}{end}", part.escape_ascii())).collect()
+        };
+        let file: String = expected.iter().enumerate().map(|(i, letters)| match format {
+            Format::Fasta => format!(">r{i} x{end}{}", wrap(letters)),
+            Format::Fastq => {
+                format!("@r{i}{end}{}+{end}{}", wrap(letters), wrap(&"@".repeat(letters.len())))
+            }
+            Format::Lines => format!("{letters}{end}"),
+        }).collect();
+        let options = ReadOptions { keep_empty: true, names: true, ..ReadOptions::default() };
+        let source = Trickle(io::Cursor::new(file.into_bytes()), step);
+        let mut reader = Reader::from_reader("in", source, &options).unwrap();
+        let mut found = Vec::new();
+        while let Some(batch) = reader.next_batch(|size| size.symbols <= limit).unwrap() {
+            prop_assert!(batch.strings.symbol_count() <= limit || batch.strings.len() == 1);
+            let name = if format == Format::Lines { String::new() } else { format!("r{}", found.len()) };
+            prop_assert_eq!(batch.names.as_ref().unwrap().get(0), Some(name.as_bytes()));
+            found.extend(strings(&batch));
+            prop_assert_eq!(reader.is_finished(), found.len() == expected.len());
+        }
+        prop_assert_eq!(found, expected);
+    }
+}
