@@ -1,0 +1,158 @@
+//! The engine for short pieces: insertion by columns, after Bauer, Cox and Rosone.
+//!
+//! Pieces are aligned at their starts, and each round inserts their symbols at one offset, from the
+//! greatest down to 0. A long piece thus does its extra rounds while the BWT is still small, and
+//! terminators arrive only in the last round, so that they need no code.
+//!
+//! The partial BWT is a list of slabs, which take their insertions in parallel. Each sorts them by
+//! symbol and notes their ranks; in that order they are next round's insertions, sorted by row.
+
+mod kernel;
+mod queue;
+mod schedule;
+mod seed;
+mod slab;
+
+use bwx_core::{Buffer, SymbolVec, accelerated};
+use rayon::prelude::*;
+
+use super::Error;
+use super::plan::Plan;
+use super::text::{Pieces, Text};
+use kernel::{Round, Scratch};
+use queue::{Insertion, Segment, Share};
+use schedule::Schedule;
+use slab::Slab;
+
+/// Below this many symbols rewritten, a round is over before threads would have woken.
+const PARALLEL_WORK: usize = 1 << 19;
+/// An insertion takes about as long as rewriting this many symbols.
+const INSERTION_WORK: usize = 64;
+
+pub(super) fn construct(
+    text: Text,
+    pieces: Pieces,
+    rounds: usize,
+    plan: &Plan,
+    progress: &mut dyn FnMut(f64),
+) -> Result<SymbolVec, Error> {
+    let construct = match text.planes() {
+        2 => construct_in_planes::<2>,
+        3 => construct_in_planes::<3>,
+        5 => construct_in_planes::<5>,
+        7 => construct_in_planes::<7>,
+        _ => construct_in_planes::<8>,
+    };
+    construct(text, pieces, rounds, plan, progress)
+}
+
+fn construct_in_planes<const P: usize>(
+    mut text: Text,
+    pieces: Pieces,
+    rounds: usize,
+    plan: &Plan,
+    progress: &mut dyn FnMut(f64),
+) -> Result<SymbolVec, Error> {
+    let (mut schedule, tails) = Schedule::new(pieces, rounds);
+    let mut queue: Buffer<Insertion> = Buffer::zeroed(schedule.len());
+    let (mut slabs, mut segments) = seed::sort_tails::<P>(&text, &tails, plan, &mut queue)?;
+    let mut next_queue = Buffer::zeroed(schedule.len());
+    let mut windows = Buffer::zeroed(schedule.len());
+
+    for offset in (0..rounds).rev() {
+        let (field, window_start) = (offset % (32 / P), offset - offset % (32 / P));
+        let joining = schedule.join(offset + 1, &mut queue);
+        let active = joining.end;
+        // New windows for all when they have run out, and otherwise for the pieces that join.
+        let refills = field == 32 / P - 1 || offset + 1 == rounds;
+        let fresh = if refills { 0..active } else { joining.clone() };
+        read_windows::<P>(
+            &text,
+            &schedule.starts()[fresh.clone()],
+            window_start,
+            &mut windows[fresh],
+        );
+        for piece in joining.clone() {
+            queue[piece].window = windows[piece];
+        }
+        segments.insert(0, Segment { entries: joining, base: 0 });
+
+        let round = Round {
+            shift: (field * P) as u32,
+            windows: refills.then_some(&windows[..active]),
+            terminators: (offset == 0).then(|| schedule.starts_string()),
+            instructions: plan.instructions,
+        };
+        let shares = queue::share(&queue, &segments, &mut slabs, plan.slab_limit);
+        let inserted = insert(&mut slabs, &shares, &mut next_queue[..active], &round);
+        segments = queue::next_segments(&slabs, &inserted, schedule.len_joined());
+        std::mem::swap(&mut queue, &mut next_queue);
+
+        if offset > 0 {
+            slabs = split_large(slabs, &inserted, plan.slab_limit);
+        }
+        progress(slabs.iter().map(Slab::len).sum::<usize>() as f64 / text.len as f64);
+    }
+    drop((queue, next_queue, windows, schedule));
+    text.drop_letters();
+    slab::join(&text, &slabs)
+}
+
+fn read_windows<const P: usize>(text: &Text, starts: &[usize], offset: usize, windows: &mut [u32]) {
+    const CHUNK: usize = 1 << 13;
+    let read = |(windows, starts): (&mut [u32], &[usize])| {
+        accelerated(
+            #[inline(always)]
+            || {
+                for (window, start) in windows.iter_mut().zip(starts) {
+                    *window = text.window::<P>(start + offset);
+                }
+            },
+        );
+    };
+    if starts.len() <= CHUNK {
+        read((windows, starts));
+    } else {
+        windows.par_chunks_mut(CHUNK).zip(starts.par_chunks(CHUNK)).for_each(read);
+    }
+}
+
+/// Gives each slab its share, and returns how many of each code it took.
+fn insert<const P: usize>(
+    slabs: &mut [Slab<P>],
+    shares: &[Share],
+    mut sorted: &mut [Insertion],
+    round: &Round,
+) -> Vec<Vec<u32>> {
+    let work = slabs.iter().map(Slab::len).sum::<usize>() + INSERTION_WORK * sorted.len();
+    let tasks: Vec<_> = (slabs.iter_mut().zip(shares))
+        .map(|(slab, share)| (slab, share, sorted.split_off_mut(..share.len).unwrap_or_default()))
+        .collect();
+    let run = |(slab, share, sorted)| {
+        Scratch::with(|scratch| kernel::insert(slab, share, sorted, round, scratch))
+    };
+    if work < PARALLEL_WORK {
+        tasks.into_iter().map(run).collect()
+    } else {
+        tasks.into_par_iter().with_max_len(1).map(run).collect()
+    }
+}
+
+fn split_large<const P: usize>(
+    slabs: Vec<Slab<P>>,
+    inserted: &[Vec<u32>],
+    limit: usize,
+) -> Vec<Slab<P>> {
+    let parts = |slab: &Slab<P>, inserted: &[u32]| {
+        let insertions = inserted.iter().map(|&count| count as usize).sum::<usize>();
+        (slab.len() + INSERTION_WORK * insertions).div_ceil(limit).min(slab.len() / 64)
+    };
+    if slabs.iter().zip(inserted).all(|(slab, inserted)| parts(slab, inserted) <= 1) {
+        return slabs;
+    }
+    let split = |(slab, inserted): (Slab<P>, &Vec<u32>)| {
+        let parts = parts(&slab, inserted);
+        slab.split(parts)
+    };
+    slabs.into_par_iter().zip(inserted).flat_map_iter(split).collect()
+}

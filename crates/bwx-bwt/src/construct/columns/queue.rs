@@ -1,0 +1,114 @@
+//! The insertions of a round, and their division among the slabs.
+
+use std::ops::Range;
+
+use super::INSERTION_WORK;
+use super::slab::Slab;
+
+/// The next symbol of one piece.
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub(super) struct Insertion {
+    /// Its row once the round is over, less the base of its segment.
+    pub rank: u32,
+    /// The codes around the round's offset, so that the text is read only now and then.
+    pub window: u32,
+    pub piece: u32,
+}
+
+/// A stretch of the queue. Segments are listed in row order, and so are the entries of each.
+pub(super) struct Segment {
+    pub entries: Range<usize>,
+    /// The row of rank 0, not counting the pieces that join in this round.
+    pub base: usize,
+}
+
+/// The insertions of one slab.
+#[derive(Default)]
+pub(super) struct Share<'a> {
+    /// Entries, and what to add to their ranks, wrapping, for their places in the slab.
+    pub parts: Vec<(&'a [Insertion], u32)>,
+    pub len: usize,
+}
+
+/// Divides the insertions among the slabs. The first segment holds the pieces that join, whose
+/// rows come before all others.
+pub(super) fn share<'a, const P: usize>(
+    queue: &'a [Insertion],
+    segments: &[Segment],
+    slabs: &mut Vec<Slab<P>>,
+    slab_limit: usize,
+) -> Vec<Share<'a>> {
+    let joining = segments[0].entries.len();
+    // An empty BWT has no slab to follow, so the first column is spread evenly over new ones.
+    let mut quota = usize::MAX;
+    if let [only] = slabs.as_slice()
+        && only.len() == 0
+    {
+        let insertions: usize = segments.iter().map(|segment| segment.entries.len()).sum();
+        quota = slab_limit.div_ceil(INSERTION_WORK);
+        *slabs = vec![only.clone(); insertions.div_ceil(quota).max(1)];
+    }
+
+    let mut shares: Vec<Share> = slabs.iter().map(|_| Share::default()).collect();
+    let (mut slab, mut first_row, mut old_end, mut earlier) = (0, 0, slabs[0].len(), 0);
+    for (index, segment) in segments.iter().enumerate() {
+        let base = segment.base + if index > 0 { joining } else { 0 };
+        let mut entries = &queue[segment.entries.clone()];
+        while !entries.is_empty() {
+            let old_rows_before = |i: usize| base + entries[i].rank as usize - (earlier + i);
+            let most = entries.len().min(quota - shares[slab].len);
+            let taken = count_while(most, |i| old_rows_before(i) <= old_end);
+            let part = entries.split_off(..taken).unwrap_or_default();
+            shares[slab].parts.push((part, base.wrapping_sub(first_row) as u32));
+            shares[slab].len += taken;
+            earlier += taken;
+            if !entries.is_empty() {
+                slab += 1;
+                first_row = old_end + earlier;
+                old_end += slabs[slab].len();
+            }
+        }
+    }
+    shares
+}
+
+/// For how many of `0..len` a condition holds that stays false once it is false.
+fn count_while(len: usize, holds: impl Fn(usize) -> bool) -> usize {
+    if len == 0 || holds(len - 1) {
+        return len;
+    }
+    let (mut low, mut high) = (0, len - 1);
+    while low < high {
+        let middle = (low + high) / 2;
+        if holds(middle) { low = middle + 1 } else { high = middle }
+    }
+    low
+}
+
+/// Where the slabs left their insertions, by code and then by slab: the LF mapping.
+pub(super) fn next_segments<const P: usize>(
+    slabs: &[Slab<P>],
+    inserted: &[Vec<u32>],
+    joined: usize,
+) -> Vec<Segment> {
+    let mut filled = 0;
+    let mut cursors: Vec<usize> = (inserted.iter())
+        .map(|counts| {
+            let start = filled;
+            filled += counts.iter().sum::<u32>() as usize;
+            start
+        })
+        .collect();
+    let (mut segments, mut base) = (Vec::new(), joined);
+    for code in 0..inserted[0].len() {
+        for ((slab, counts), cursor) in slabs.iter().zip(inserted).zip(&mut cursors) {
+            if counts[code] > 0 {
+                let start = std::mem::replace(cursor, *cursor + counts[code] as usize);
+                segments.push(Segment { entries: start..*cursor, base });
+            }
+            base += slab.counts[code] as usize;
+        }
+    }
+    segments
+}

@@ -1,0 +1,1 @@
+//! The BWT of a union of collections.
