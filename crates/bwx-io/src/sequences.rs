@@ -97,3 +97,11 @@ pub struct ReadOptions {
     /// What the strings are for.
     pub role: Role,
 }
+
+/// Changes `letters` as reading a record would: case is folded, and DNA's replacements are made.
+/// A foreign letter stays. Linear time.
+pub fn normalise(alphabet: Alphabet, letters: &mut [u8]) -> Option<Notice> {
+    let mut replaced = letters::Census::default();
+    letters::normalise(alphabet, letters, &mut replaced);
+    replaced.notice()
+}
