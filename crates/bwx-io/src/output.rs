@@ -121,6 +121,11 @@ impl Output {
         Ok(output)
     }
 
+    /// The most memory that its buffers and compressors take, roughly. Constant time.
+    pub fn memory(&self) -> usize {
+        self.capacity + self.codec.map_or(0, |codec| self.capacity + codec.working_memory())
+    }
+
     /// Whether both would end up in one file, or both on standard output.
     pub fn collides_with(&self, other: &Self) -> bool {
         match (&self.sink, &other.sink) {

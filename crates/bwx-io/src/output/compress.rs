@@ -32,6 +32,17 @@ impl Codec {
         }
     }
 
+    /// What the encoders of all threads take.
+    pub(super) fn working_memory(self) -> usize {
+        let mebibytes = match self {
+            Self::Gzip => 1,
+            Self::Zstd => 3,
+            Self::Bzip2 => 8,
+            Self::Xz => 14,
+        };
+        rayon::current_num_threads() * (mebibytes << 20)
+    }
+
     pub(super) fn write_blocks(self, bytes: &[u8], sink: &mut impl Write) -> io::Result<()> {
         if bytes.is_empty() {
             return sink.write_all(&self.compress(bytes)?);
