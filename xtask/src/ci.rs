@@ -6,8 +6,8 @@ use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
 
 use crate::process::Run;
-use crate::sdsl;
 use crate::workspace::{cargo, root};
+use crate::{release, sdsl, workflow};
 
 #[derive(Args)]
 pub(crate) struct Options {
@@ -22,6 +22,8 @@ enum Step {
     Clippy,
     Doc,
     Test,
+    Workflow,
+    Release,
 }
 
 /// What was left out for want of a tool. Under CI that is a failure.
@@ -42,7 +44,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     let mut failures = Vec::new();
     for &step in steps {
         eprintln!("==> {step:?}");
-        if let Err(error) = run_step(step, with_sdsl) {
+        if let Err(error) = run_step(step, with_sdsl, &mut skips) {
             failures.push(format!("{step:?}: {error:#}"));
         }
     }
@@ -55,7 +57,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     Ok(())
 }
 
-fn run_step(step: Step, with_sdsl: bool) -> Result<()> {
+fn run_step(step: Step, with_sdsl: bool, skips: &mut Skips) -> Result<()> {
     let everything = if with_sdsl { "--workspace --all-features" } else { "--workspace" };
     // The fuzz targets are a workspace of their own.
     let fuzz = "--manifest-path fuzz/Cargo.toml";
@@ -73,5 +75,9 @@ fn run_step(step: Step, with_sdsl: bool) -> Result<()> {
             .env("RUSTDOCFLAGS", "--deny warnings")
             .run(),
         Step::Test => cargo(&format!("test {everything} --no-fail-fast")).run(),
+        Step::Workflow => skips
+            .unless_provided("the Snakemake workflow", workflow::provide())
+            .map_or(Ok(()), |snakemake| workflow::test(&snakemake)),
+        Step::Release => release::rehearse(with_sdsl),
     }
 }

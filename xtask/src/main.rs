@@ -2,10 +2,18 @@
 
 #![forbid(unsafe_code)]
 
+mod bench;
+mod binary;
 mod ci;
 mod debian;
+mod measure;
+mod page;
 mod process;
+mod release;
+mod scale;
 mod sdsl;
+mod simulate;
+mod workflow;
 mod workspace;
 
 use anyhow::Result;
@@ -19,11 +27,23 @@ enum Task {
     Ci(ci::Options),
     /// Fetch the headers of sdsl-lite 3, which the feature `sdsl` needs
     Sdsl,
+    /// Measure bwx beside its peers, and rewrite the tables of docs/performance.md
+    Bench(bench::Options),
+    /// Measure growing inputs, and rewrite the tables of docs/scale.md
+    Scale(scale::Options),
+    /// Try every package from outside the checkout, and publish one
+    Release(release::Options),
+    #[command(hide = true)]
+    Observe(measure::Observed),
 }
 
 fn main() -> Result<()> {
     match Task::parse() {
         Task::Ci(options) => ci::run(&options),
         Task::Sdsl => sdsl::provide(),
+        Task::Bench(options) => bench::run(&options),
+        Task::Scale(options) => scale::run(&options),
+        Task::Release(options) => release::run(&options),
+        Task::Observe(observed) => measure::observe(&observed),
     }
 }

@@ -6,6 +6,8 @@ use std::{env, fs};
 
 use anyhow::{Context, Result};
 
+use crate::process::Run;
+
 pub(crate) fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask/ lies inside the checkout")
 }
@@ -30,4 +32,20 @@ pub(crate) fn cargo(arguments: &str) -> Command {
         }
     }
     command
+}
+
+/// What `cargo metadata` says of the workspace's own packages.
+pub(crate) fn metadata() -> Result<serde_json::Value> {
+    Ok(cargo("metadata --format-version 1 --no-deps").read()?.parse()?)
+}
+
+/// Where cargo builds: target/, unless the user has moved it.
+pub(crate) fn build_folder() -> Result<PathBuf> {
+    Ok(metadata()?["target_directory"].as_str().context("cargo names no target folder")?.into())
+}
+
+/// Builds optimised programs, and returns their folder.
+pub(crate) fn build_release(arguments: &str) -> Result<PathBuf> {
+    cargo(&format!("build --release {arguments}")).run()?;
+    Ok(build_folder()?.join("release"))
 }

@@ -1,0 +1,191 @@
+//! `cargo xtask bench`: bwx beside its peers, for docs/performance.md.
+
+mod chart;
+mod construction;
+mod data;
+mod indexes;
+mod peers;
+mod queries;
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::Result;
+use clap::builder::PossibleValuesParser;
+use clap::{Args, ValueEnum};
+use tempfile::TempDir;
+
+use self::data::{AWKWARD_SETS, Data, REAL_SETS, Set};
+use crate::binary::Bwx;
+use crate::measure::{Job, Repeats, ensure_same};
+use crate::page::{Page, hardware};
+use crate::process::Run;
+use crate::sdsl;
+use crate::workspace::{build_release, root, work_folder};
+
+#[derive(Args)]
+pub(crate) struct Options {
+    /// Measure and rewrite these sections alone
+    #[arg(long, value_delimiter = ',', value_name = "SECTION,...")]
+    only: Vec<Section>,
+    /// Measure and rewrite the rows of these inputs alone
+    #[arg(long, value_delimiter = ',', value_name = "NAME,...", value_parser = PossibleValuesParser::new(data::names()))]
+    inputs: Vec<String>,
+    #[command(flatten)]
+    repeats: Repeats,
+    /// Also run the peers that take minutes on the large inputs
+    #[arg(long)]
+    slow_peers: bool,
+    /// Take data files from this folder, and make only those that it lacks
+    #[arg(long, value_name = "DIR")]
+    data: Option<PathBuf>,
+    /// Build the programs and make the data, but measure nothing
+    #[arg(long)]
+    prepare: bool,
+    #[arg(short, long, default_value_t = 2)]
+    threads: usize,
+    /// Fill this copy of docs/performance.md instead
+    #[arg(long, value_name = "FILE")]
+    page: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Section {
+    /// Construction beside the peers
+    Build,
+    /// Construction on awkward inputs, beside libsais alone
+    Awkward,
+    /// Construction with each instruction set
+    Isa,
+    /// Extraction beside construction
+    Extract,
+    /// Runs by order and index sizes; nothing is timed
+    Orders,
+    /// The automaton beside aho-corasick and daachorse
+    Automaton,
+    /// count and locate beside ropebwt3
+    Queries,
+    /// Rank structures beside those of sdsl-lite
+    Rank,
+}
+
+/// What every section works with.
+struct Bench<'a> {
+    options: &'a Options,
+    bwx: Bwx,
+    programs: PathBuf,
+    data: Data,
+    page: Page,
+    scratch: TempDir,
+}
+
+pub(crate) fn run(options: &Options) -> Result<()> {
+    let data = Data::new(options.data.clone(), work_folder("bench/data")?);
+    if options.prepare {
+        data.make_all()?;
+    }
+    let features = match sdsl::provide() {
+        Ok(()) => "--features bwx-benches/sdsl",
+        Err(error) => {
+            eprintln!("measuring without sdsl-lite: {error:#}");
+            ""
+        }
+    };
+    let programs = build_release(&format!("--package bwx-cli --package bwx-benches {features}"))?;
+    let bench = Bench {
+        options,
+        bwx: Bwx { path: programs.join("bwx"), threads: options.threads },
+        programs,
+        data,
+        page: Page::new(options.page.clone().unwrap_or_else(|| root().join("docs/performance.md"))),
+        scratch: tempfile::tempdir_in(work_folder("bench")?)?,
+    };
+    eprintln!("{}", peers::roll_call());
+    if options.prepare {
+        return Ok(());
+    }
+    let sections = if options.only.is_empty() { Section::value_variants() } else { &options.only };
+    sections.iter().try_for_each(|section| match section {
+        Section::Build => construction::compare(&bench, "build", REAL_SETS),
+        Section::Awkward => construction::compare(&bench, "awkward", AWKWARD_SETS),
+        Section::Isa => construction::by_instruction_set(&bench),
+        Section::Extract => indexes::extraction(&bench),
+        Section::Orders => indexes::orders(&bench),
+        Section::Automaton => queries::automaton(&bench),
+        Section::Queries => queries::count_and_locate(&bench),
+        Section::Rank => queries::rank(&bench),
+    })
+}
+
+impl Bench<'_> {
+    fn wants(&self, name: &str) -> bool {
+        self.options.inputs.is_empty() || self.options.inputs.iter().any(|input| input == name)
+    }
+
+    fn chosen(&self, sets: &'static [Set]) -> impl Iterator<Item = &'static Set> {
+        sets.iter().filter(|set| self.wants(set.name))
+    }
+
+    /// The chosen real inputs, each collection once.
+    fn collections(&self) -> impl Iterator<Item = &'static Set> {
+        self.chosen(REAL_SETS).filter(|set| set.file == set.lines)
+    }
+
+    fn scratch(&self, name: &str) -> PathBuf {
+        self.scratch.path().join(name)
+    }
+
+    /// One of the programs in benches/.
+    fn program(&self, name: &str) -> Command {
+        Command::new(self.programs.join(name))
+    }
+
+    fn caption(&self) -> String {
+        format!("{}; {} threads.", hardware(), self.options.threads)
+    }
+
+    /// `bwx build` with these options.
+    fn build(&self, set: &Set, options: &str, output: &str) -> Result<(Command, PathBuf)> {
+        let index = self.scratch(output);
+        Ok((
+            self.bwx.writing(&format!("build {options}"), &self.data.file(set.file)?, &index),
+            index,
+        ))
+    }
+
+    fn default_build(&self, set: &Set) -> Result<Job> {
+        let (command, index) = self.build(set, "", "timed.bwx")?;
+        Ok(Job::writing(command, index))
+    }
+
+    /// The collection's index in this order, built once and not timed.
+    fn index(&self, set: &Set, order: &str) -> Result<PathBuf> {
+        let name = format!("{}.{order}.bwx", set.lines);
+        let (mut command, index) = self.build(set, &format!("--order {order}"), &name)?;
+        if !index.exists() {
+            command.run()?;
+        }
+        Ok(index)
+    }
+
+    /// That index in another format.
+    fn export(&self, set: &Set, order: &str, format: &str) -> Result<PathBuf> {
+        let index = self.index(set, order)?;
+        let exported = index.with_extension(format);
+        if !exported.exists() {
+            self.bwx.writing(&format!("export --to {format}"), &index, &exported).run()?;
+        }
+        Ok(exported)
+    }
+
+    fn extraction(&self, index: &Path) -> Job {
+        Job::printing(self.bwx.command("extract", index), self.scratch("extracted.txt"))
+    }
+
+    /// Fails unless the index gives back the collection, string for string.
+    fn ensure_holds(&self, index: &Path, set: &Set) -> Result<()> {
+        let extraction = self.extraction(index);
+        extraction.measure()?;
+        ensure_same(&extraction.answer, &self.data.file(set.lines)?)
+    }
+}

@@ -1,0 +1,291 @@
+//! The inputs: real ones from Debian's packages, and those derived from them.
+
+use std::collections::HashSet;
+use std::env;
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader, Write};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, bail};
+use flate2::Compression;
+use flate2::read::MultiGzDecoder;
+use flate2::write::GzEncoder;
+
+use super::peers::Peer::{self, *};
+use crate::debian::unpack;
+use crate::process::{Run, find_on_path};
+use crate::simulate::{Simulator, create};
+
+pub(super) struct Set {
+    pub(super) name: &'static str,
+    /// What the programs read.
+    pub(super) file: &'static str,
+    /// The same strings, one a line.
+    pub(super) lines: &'static str,
+    pub(super) peers: &'static [Peer],
+    pub(super) slow_peers: &'static [Peer],
+}
+
+impl Set {
+    const fn new(name: &'static str, file: &'static str, peers: &'static [Peer]) -> Self {
+        Self { name, file, lines: file, peers, slow_peers: &[] }
+    }
+
+    pub(super) fn is_dna(&self) -> bool {
+        !["proteins", "words"].contains(&self.name)
+    }
+}
+
+const SHORT_READ_PEERS: &[Peer] = &[Ropebwt2Colex, Ropebwt3Colex, Ropebwt3, OptimalBwt];
+
+pub(super) const READS150: Set = Set {
+    slow_peers: &[Ropebwt3, OptimalBwt],
+    ..Set::new("reads150", "reads150.txt", &[Ropebwt2Colex, Ropebwt3Colex])
+};
+
+pub(super) const REAL_SETS: &[Set] = &[
+    READS150,
+    Set {
+        lines: READS150.lines,
+        ..Set::new("reads150.fq.gz", "reads150.fq.gz", &[Ropebwt2Colex, Ropebwt3Colex, GunzipAlone])
+    },
+    Set::new("reads72", "reads72.txt", SHORT_READ_PEERS),
+    Set::new("amplicons", "amplicons.txt", SHORT_READ_PEERS),
+    Set::new("nanopore", "nanopore.txt", &[Ropebwt3, OptimalBwt]),
+    Set { slow_peers: &[OptimalBwt], ..Set::new("genomes", "genomes.txt", &[Ropebwt3]) },
+    Set::new("proteins", "proteins.txt", &[OptimalBwt]),
+    // optimalBWT reads 7-bit input only.
+    Set::new("words", "words.txt", &[LibsaisAlone]),
+];
+
+pub(super) const AWKWARD_SETS: &[Set] = &[
+    Set::new("trimmed", "trimmed.txt", &[LibsaisAlone]),
+    Set::new("reads+genome", "reads+genome.txt", &[LibsaisAlone]),
+    Set::new("copies", "copies.txt", &[LibsaisAlone]),
+    Set::new("poly-a", "poly-a.txt", &[LibsaisAlone]),
+];
+
+/// The automaton's inputs: a name, the patterns and the text.
+pub(super) const DICTIONARIES: &[[&str; 3]] =
+    &[["kmers", "kmers.txt", "haystack.txt"], ["words", "words.txt", "prose.txt"]];
+
+pub(super) fn names() -> Vec<&'static str> {
+    let sets = REAL_SETS.iter().chain(AWKWARD_SETS).map(|set| set.name);
+    sets.chain([DICTIONARIES[0][0]]).collect()
+}
+
+pub(super) struct Data {
+    given: Option<PathBuf>,
+    made: PathBuf,
+}
+
+impl Data {
+    pub(super) fn new(given: Option<PathBuf>, made: PathBuf) -> Self {
+        Self { given, made }
+    }
+
+    /// The path of a data file, which is made first if need be.
+    pub(super) fn file(&self, name: &str) -> Result<PathBuf> {
+        let mut places = self.given.iter().chain([&self.made]).map(|folder| folder.join(name));
+        if let Some(path) = places.find(|path| path.exists()) {
+            return Ok(path);
+        }
+        eprintln!("making {name}");
+        let path = self.made.join(name);
+        create(&path, |out| self.make(name, out)).with_context(|| format!("cannot make {name}"))?;
+        Ok(path)
+    }
+
+    pub(super) fn as_fasta(&self, set: &Set) -> Result<PathBuf> {
+        self.file(&format!("{}.fasta", set.lines))
+    }
+
+    pub(super) fn make_all(&self) -> Result<()> {
+        let inputs = REAL_SETS.iter().chain(AWKWARD_SETS).map(|set| &set.file);
+        let mut files = inputs.chain(DICTIONARIES.iter().flat_map(|dictionary| &dictionary[1..]));
+        files.try_for_each(|name| self.file(name).map(drop))
+    }
+
+    fn make(&self, name: &str, out: &mut dyn Write) -> Result<()> {
+        let mut simulator = Simulator::new(1);
+        match name {
+            "reads72.txt" => {
+                write_dna(example("gasic", "gasic/examples/reads/SRR059298_subset.fastq.gz")?, out)
+            }
+            "amplicons.txt" => {
+                write_dna(example("vsearch", "vsearch-examples/BioMarKs50k.fsa.gz")?, out)
+            }
+            "nanopore.txt" => {
+                write_dna(example("seqkit", "seqkit-examples/tests/pcs109_5k.fq.gz")?, out)
+            }
+            "genomes.txt" => {
+                reference_genomes()?.iter().try_for_each(|path| write_dna(open(path)?, out))
+            }
+            "proteins.txt" => write_lines(
+                example("mmseqs2", "mmseqs2/example-data/DB.fasta.gz")?,
+                |letter| letter,
+                out,
+            ),
+            "ecoli.fa" => copy(
+                example("ragout", "ragout/examples/E.Coli/references/MG1655-K12.fasta.gz")?,
+                out,
+            ),
+            "words.txt" => copy(
+                open(&unpack("wamerican-insane")?.join("usr/share/dict/american-english-insane"))?,
+                out,
+            ),
+            "prose.txt" => {
+                copy(open(&unpack("dict-gcide")?.join("usr/share/dictd/gcide.dict.dz"))?, out)
+            }
+            "reads150.fq" => self.simulate_illumina(out),
+            "reads150.txt" => write_dna(self.read("reads150.fq")?, out),
+            "reads150.fq.gz" => {
+                let mut encoder = GzEncoder::new(out, Compression::default());
+                copy(self.read("reads150.fq")?, &mut encoder)?;
+                Ok(encoder.try_finish()?)
+            }
+            "haystack.txt" => write_head(self.read("reads150.txt")?, 200_000, out),
+            "kmers.txt" => {
+                let (genome, mut seen) = (self.ecoli()?, HashSet::new());
+                let mut kmers = genome.windows(31).step_by(4).filter(|&kmer| seen.insert(kmer));
+                kmers.try_for_each(|kmer| write_line(kmer, out))
+            }
+            "trimmed.txt" => simulator.write_reads(&self.ecoli()?, 400_000, 20..=150, out),
+            "reads+genome.txt" => {
+                let genome = self.ecoli()?;
+                simulator.write_reads(&genome, 100_000, 150..=150, out)?;
+                write_line(&genome, out)?;
+                simulator.write_reads(&genome, 100_000, 150..=150, out)
+            }
+            "copies.txt" => {
+                let read = simulator.genome(100);
+                (0..1_000_000).try_for_each(|_| write_line(&read, out))
+            }
+            "poly-a.txt" => write_line(&vec![b'A'; 50_000_000], out),
+            _ => {
+                let Some(lines) = name.strip_suffix(".fasta") else { bail!("no such data") };
+                self.read(lines)?
+                    .lines()
+                    .enumerate()
+                    .try_for_each(|(number, line)| Ok(writeln!(out, ">{number}\n{}", line?)?))
+            }
+        }
+    }
+
+    fn read(&self, name: &str) -> Result<Box<dyn BufRead>> {
+        open(&self.file(name)?)
+    }
+
+    fn ecoli(&self) -> Result<Vec<u8>> {
+        let mut genome = Vec::new();
+        write_dna(self.read("ecoli.fa")?, &mut genome)?;
+        genome.retain(|&letter| letter != b'\n');
+        Ok(genome)
+    }
+
+    /// ART has a real instrument's errors and qualities, which our own simulator lacks.
+    fn simulate_illumina(&self, out: &mut dyn Write) -> Result<()> {
+        let mut art = match find_on_path("art_illumina") {
+            Some(path) => Command::new(path),
+            None => {
+                let mut art = Command::new(
+                    unpack("art-nextgen-simulation-tools")?.join("usr/bin/art_illumina"),
+                );
+                let libraries = format!("usr/lib/{}-linux-gnu", env::consts::ARCH);
+                let folders = [unpack("libgsl27")?, unpack("libgslcblas0")?]
+                    .map(|package| package.join(&libraries));
+                art.env("LD_LIBRARY_PATH", env::join_paths(folders)?);
+                art
+            }
+        };
+        let folder = tempfile::tempdir_in(&self.made)?;
+        art.args("--seqSys HS25 --len 150 --fcov 50 --rndSeed 1 --noALN --quiet".split(' '));
+        art.arg("--in")
+            .arg(self.file("ecoli.fa")?)
+            .arg("--out")
+            .arg(folder.path().join("reads"))
+            .read()?;
+        copy(open(&folder.path().join("reads.fq"))?, out)
+    }
+}
+
+pub(super) fn open(path: &Path) -> Result<Box<dyn BufRead>> {
+    let file = File::open(path).with_context(|| format!("cannot open {}", path.display()))?;
+    Ok(match path.extension().and_then(|extension| extension.to_str()) {
+        Some("gz" | "dz") => Box::new(BufReader::new(MultiGzDecoder::new(file))),
+        _ => Box::new(BufReader::new(file)),
+    })
+}
+
+fn examples_of(tool: &str) -> Result<PathBuf> {
+    Ok(unpack(&format!("{tool}-examples"))?.join("usr/share/doc"))
+}
+
+fn example(tool: &str, file: &str) -> Result<Box<dyn BufRead>> {
+    open(&examples_of(tool)?.join(file))
+}
+
+fn reference_genomes() -> Result<Vec<PathBuf>> {
+    let mut paths = Vec::new();
+    for species in fs::read_dir(examples_of("ragout")?.join("ragout/examples"))? {
+        for strain in fs::read_dir(species?.path().join("references"))? {
+            paths.push(strain?.path());
+        }
+    }
+    paths.sort();
+    Ok(paths)
+}
+
+fn copy(mut from: impl BufRead, out: &mut dyn Write) -> Result<()> {
+    Ok(io::copy(&mut from, out).map(drop)?)
+}
+
+fn write_line(line: &[u8], out: &mut dyn Write) -> Result<()> {
+    out.write_all(line)?;
+    Ok(out.write_all(b"\n")?)
+}
+
+pub(super) fn write_head(text: impl BufRead, lines: usize, out: &mut dyn Write) -> Result<()> {
+    text.split(b'\n').take(lines).try_for_each(|line| write_line(&line?, out))
+}
+
+fn write_dna(records: impl BufRead, out: &mut dyn Write) -> Result<()> {
+    let base = |letter| match letter {
+        b'A' | b'C' | b'G' | b'T' => letter,
+        b'U' => b'T',
+        _ => b'N',
+    };
+    write_lines(records, base, out)
+}
+
+/// Turns FASTA or four-line FASTQ into upper-case lines. The lines are what bwx's answers are
+/// checked against, so its own reader must not make them.
+fn write_lines(mut records: impl BufRead, map: fn(u8) -> u8, out: &mut dyn Write) -> Result<()> {
+    let is_fastq = records.fill_buf()?.starts_with(b"@");
+    for (number, line) in records.split(b'\n').enumerate().skip(1) {
+        let line = line?;
+        if if is_fastq { number % 4 == 0 } else { line.starts_with(b">") } {
+            out.write_all(b"\n")?;
+        } else if !is_fastq || number % 4 == 1 {
+            let letters = line.trim_ascii().iter().map(|letter| map(letter.to_ascii_uppercase()));
+            out.write_all(&letters.collect::<Vec<_>>())?;
+        }
+    }
+    Ok(out.write_all(b"\n")?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn records_become_lines_of_dna() -> Result<()> {
+        for records in [">a\nac\nGU\n>b\nRT\n", "@a\nacGU\n+\n@>II\n@b\nRT\n+\n>I\n"] {
+            let mut lines = Vec::new();
+            write_dna(records.as_bytes(), &mut lines)?;
+            assert_eq!(lines, b"ACGT\nNT\n");
+        }
+        Ok(())
+    }
+}
