@@ -16,7 +16,8 @@ mod simulate;
 mod workflow;
 mod workspace;
 
-use anyhow::Result;
+use std::process::ExitCode;
+
 use clap::Parser;
 
 /// The project's chores. Whatever they fetch or make goes under target/.
@@ -37,13 +38,16 @@ enum Task {
     Observe(measure::Observed),
 }
 
-fn main() -> Result<()> {
-    match Task::parse() {
+fn main() -> ExitCode {
+    let outcome = match Task::parse() {
         Task::Ci(options) => ci::run(&options),
         Task::Sdsl => sdsl::provide(),
         Task::Bench(options) => bench::run(&options),
         Task::Scale(options) => scale::run(&options),
         Task::Release(options) => release::run(&options),
         Task::Observe(observed) => measure::observe(&observed),
-    }
+    };
+    outcome
+        .inspect_err(|error| eprintln!("error: {error:#}"))
+        .map_or(ExitCode::FAILURE, |()| ExitCode::SUCCESS)
 }
