@@ -1,0 +1,180 @@
+//! One pass over all rows that measures every string, however few and long the strings are.
+//!
+//! Walks start at every string's end and at every marked row, and stop at the next marked row.
+//! Following these links then crosses a string in strides.
+
+use bwx_core::{Rank, Symbol, accelerated};
+use rayon::prelude::*;
+
+use super::WalkError;
+use super::lanes::{Stepper, interleave, jobs_per_task};
+use super::marks::Marks;
+
+/// Where a walk towards the start of a string stopped, and after how many letters.
+#[derive(Clone, Copy, Default)]
+struct Link {
+    letters: usize,
+    /// A mark, or at the start of a string the number of marks plus the terminator's rank.
+    stop: usize,
+}
+
+/// A string whose marks can be listed.
+pub(crate) struct LongString {
+    pub(crate) place: u32,
+    /// The rank of the terminator that stands before the string.
+    pub(crate) start_rank: u32,
+    pub(crate) len: usize,
+    from_end: Link,
+}
+
+pub(crate) struct Survey {
+    pub(crate) marks: Marks,
+    pub(crate) rows: usize,
+    from_marks: Vec<Link>,
+    /// By ascending place.
+    pub(crate) long_strings: Vec<LongString>,
+}
+
+impl Survey {
+    /// Walks every row once, and keeps the strings of at least `long` letters.
+    ///
+    /// LF permutes the rows of any sequence, so a walk from a string's end reaches a terminator,
+    /// and one from a mark comes back to that mark at the latest.
+    pub(crate) fn of<R: Rank>(bwt: &R, marks: Marks, long: usize) -> Result<Self, WalkError> {
+        let stepper = Stepper::new(bwt);
+        let strings = stepper.strings;
+        u32::try_from(strings).map_err(|_| WalkError::TooManyStrings(strings))?;
+
+        let mut from_marks = vec![Link::default(); marks.len()];
+        let task_len = jobs_per_task(marks.len());
+        from_marks.par_chunks_mut(task_len).enumerate().for_each(|(task, links)| {
+            walk_to_marks(&stepper, marks, |job| marks.row(task * task_len + job), links);
+        });
+        let mut survey = Self { marks, rows: bwt.len(), from_marks, long_strings: Vec::new() };
+
+        let task_len = jobs_per_task(strings);
+        let (rows, long_strings): (Vec<usize>, Vec<Vec<LongString>>) = (0..strings)
+            .into_par_iter()
+            .step_by(task_len)
+            .map(|first| {
+                let mut links = vec![Link::default(); task_len.min(strings - first)];
+                walk_to_marks(&stepper, marks, |job| first + job, &mut links);
+                survey.measure(first, &links, long)
+            })
+            .unzip();
+        if rows.iter().sum::<usize>() != bwt.len() {
+            return Err(WalkError::NotABwt);
+        }
+        survey.long_strings = long_strings.into_iter().flatten().collect();
+        Ok(survey)
+    }
+
+    /// The rows of the strings from place `first` on, in total, and the long ones among them.
+    fn measure(&self, first: usize, from_ends: &[Link], long: usize) -> (usize, Vec<LongString>) {
+        let mut rows = 0;
+        let mut long_strings = Vec::new();
+        for (place, &link) in (first..).zip(from_ends) {
+            let from_end = self.marks.at(place).map_or(link, |stop| Link { letters: 0, stop });
+            let (len, stop) =
+                self.chain(from_end).fold((0, 0), |(len, _), link| (len + link.letters, link.stop));
+            rows += len + 1;
+            if len >= long {
+                let start_rank = (stop - self.marks.len()) as u32;
+                long_strings.push(LongString { place: place as u32, start_rank, len, from_end });
+            }
+        }
+        (rows, long_strings)
+    }
+
+    /// Calls `visit` with each mark of `string` and the offset at which that row's suffix starts.
+    pub(crate) fn for_each_mark(&self, string: &LongString, mut visit: impl FnMut(usize, usize)) {
+        let mut offset = string.len;
+        for link in self.chain(string.from_end).filter(|link| link.stop < self.marks.len()) {
+            offset -= link.letters;
+            visit(link.stop, offset);
+        }
+    }
+
+    fn chain(&self, first: Link) -> impl Iterator<Item = Link> {
+        std::iter::successors(Some(first), |link| self.from_marks.get(link.stop).copied())
+    }
+}
+
+#[derive(Default)]
+struct Lane {
+    job: usize,
+    row: usize,
+    letters: usize,
+}
+
+/// Fills `links[job]` by walking from `start_row(job)` to the next mark or the string's start.
+fn walk_to_marks<R: Rank>(
+    stepper: &Stepper<R>,
+    marks: Marks,
+    start_row: impl Fn(usize) -> usize,
+    links: &mut [Link],
+) {
+    accelerated(
+        #[inline(always)]
+        || {
+            interleave(
+                links.len(),
+                #[inline(always)]
+                |job, lane: &mut Lane| {
+                    *lane = Lane { job, row: start_row(job), letters: 0 };
+                    stepper.bwt.prefetch(lane.row);
+                },
+                #[inline(always)]
+                |lane| {
+                    let stop = if let Some((_, row)) = stepper.back(lane.row) {
+                        lane.row = row;
+                        lane.letters += 1;
+                        let Some(mark) = marks.at(row) else { return true };
+                        mark
+                    } else {
+                        marks.len() + stepper.bwt.rank(Symbol::TERMINATOR, lane.row)
+                    };
+                    links[lane.job] = Link { letters: lane.letters, stop };
+                    false
+                },
+            );
+        },
+    );
+}
+
+/// Whether long strings hold a noticeable share of the rows.
+///
+/// Walks from one row in 32,768 and reports whether any walk passes 8,192 letters. A string of
+/// 200,000 letters is missed with a chance below 1 in 300. The cost is at most a quarter of a
+/// step a row, and far less for short strings.
+pub(crate) fn has_long_strings<R: Rank>(stepper: &Stepper<R>) -> bool {
+    const LONG: usize = 1 << 13;
+    if stepper.mean_len() > LONG {
+        return true;
+    }
+    let probes = Marks::new(4 * LONG, stepper.bwt.len());
+    let task_len = jobs_per_task(probes.len());
+    (0..probes.len()).into_par_iter().step_by(task_len).any(|first| {
+        let mut found = false;
+        accelerated(
+            #[inline(always)]
+            || {
+                interleave(
+                    task_len.min(probes.len() - first),
+                    |job, lane: &mut Lane| {
+                        *lane = Lane { job, row: probes.row(first + job), letters: 0 };
+                    },
+                    #[inline(always)]
+                    |lane| {
+                        let Some((_, row)) = stepper.back(lane.row) else { return false };
+                        lane.row = row;
+                        lane.letters += 1;
+                        found |= lane.letters > LONG;
+                        !found
+                    },
+                );
+            },
+        );
+        found
+    })
+}

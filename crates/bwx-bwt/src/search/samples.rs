@@ -1,0 +1,190 @@
+//! The positions of some rows, which shorten the walks in long strings.
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use bwx_core::{Rank, Symbol};
+use rayon::prelude::*;
+
+use super::Position;
+use crate::invert::WalkError;
+use crate::invert::lanes::Stepper;
+use crate::invert::marks::Marks;
+use crate::invert::survey::{Survey, has_long_strings};
+
+/// A string is sampled if it is at least this many times as long as the rate.
+const STRIDES_WORTH_SAMPLING: usize = 2;
+/// Denser samples than this save little time, and making them takes more memory than the BWT.
+pub(super) const BEST_RATE: usize = 32;
+
+/// The position of one row in every `rate`, where that row lies in a long string.
+///
+/// A walk meets a sample after `rate` steps on average. Strings shorter than twice the rate get
+/// none, since a walk soon reaches their ends. Takes 8 bytes for every `rate` rows and 12 for
+/// each sampled string. Samples belong to one BWT: another string order needs new ones.
+#[doc(alias = "SSA", alias = "sampled suffix array")]
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Samples {
+    marks: Marks,
+    rows: usize,
+    places: Vec<u32>,
+    /// Where each sampled string starts if they are joined, with terminators; then the total.
+    starts: Vec<usize>,
+    /// For each mark, 1 + its position in the joined strings, or 0 if it lies in no such string.
+    positions: Vec<u64>,
+}
+
+impl Samples {
+    /// Samples one row in `rate`, rounded down to a power of two from 1 to 2^30.
+    ///
+    /// Costs one LF step a row, on all threads, and 24 bytes a sample meanwhile.
+    pub fn at_rate<R: Rank>(bwt: &R, rate: usize) -> Result<Self, WalkError> {
+        Self::at_marks(bwt, Marks::new(rate, bwt.len()))
+    }
+
+    /// The densest samples whose three arrays fit in `max_bytes` when each is packed to the width
+    /// of its largest value.
+    ///
+    /// `None` if nothing fits, or if the strings are short enough to need no samples: up to about
+    /// 8,000 letters. A few short walks decide that; otherwise the cost is that of
+    /// [`at_rate`](Self::at_rate). The result depends on the BWT and `max_bytes` alone.
+    pub fn within<R: Rank>(bwt: &R, max_bytes: usize) -> Result<Option<Self>, WalkError> {
+        let stepper = Stepper::new(bwt);
+        let rows = bwt.len();
+        let width = |largest: usize| (usize::BITS - largest.leading_zeros()) as usize;
+        let bytes_at = |rate: usize| {
+            let strings = stepper.strings.min(rows / rate / STRIDES_WORTH_SAMPLING);
+            let bits = (rows / rate + strings) * width(rows) + strings * width(stepper.strings);
+            bits.div_ceil(8)
+        };
+        let rate = (BEST_RATE.ilog2()..=Marks::MAX_RATE.ilog2())
+            .map(|shift| 1 << shift)
+            .take_while(|rate| rate * STRIDES_WORTH_SAMPLING <= rows)
+            .find(|&rate| bytes_at(rate) <= max_bytes);
+        match rate {
+            Some(rate) if has_long_strings(&stepper) => {
+                Ok(Some(Self::at_rate(bwt, rate)?).filter(|samples| !samples.places.is_empty()))
+            }
+            _ => Ok(None),
+        }
+    }
+
+    pub(crate) fn at_marks<R: Rank>(bwt: &R, marks: Marks) -> Result<Self, WalkError> {
+        Ok(Self::from_survey(&Survey::of(bwt, marks, STRIDES_WORTH_SAMPLING * marks.rate())?))
+    }
+
+    pub(super) fn from_survey(survey: &Survey) -> Self {
+        let (marks, strings) = (survey.marks, &survey.long_strings);
+        let starts = joined_starts(strings.iter().map(|string| string.len));
+        let positions: Vec<AtomicU64> = (0..marks.len()).map(|_| AtomicU64::new(0)).collect();
+        strings.par_iter().zip(&starts).for_each(|(string, start)| {
+            survey.for_each_mark(string, |mark, offset| {
+                positions[mark].store((start + offset + 1) as u64, Ordering::Relaxed);
+            });
+        });
+        Self {
+            marks,
+            rows: survey.rows,
+            places: strings.iter().map(|string| string.place).collect(),
+            starts,
+            positions: positions.into_iter().map(AtomicU64::into_inner).collect(),
+        }
+    }
+
+    /// Puts stored samples of `bwt` together again, in time linear in their size.
+    ///
+    /// The checks made here keep every query finite and within its string. Only
+    /// [`verify`](Self::verify) shows that the positions are true.
+    pub fn from_parts(
+        bwt: &impl Rank,
+        rate: usize,
+        places: Vec<u32>,
+        lengths: &[u64],
+        positions: Vec<u64>,
+    ) -> Result<Self, WalkError> {
+        let rows = bwt.len();
+        let marks = Marks::new(rate, rows);
+        let joined_len: u128 = lengths.iter().map(|&len| u128::from(len) + 1).sum();
+        let sound = marks.rate() == rate
+            && positions.len() == marks.len()
+            && places.len() == lengths.len()
+            && places.is_sorted_by(|a, b| a < b)
+            && places.last().is_none_or(|&last| (last as usize) < bwt.count(Symbol::TERMINATOR))
+            && joined_len <= rows as u128
+            && positions.iter().all(|&position| u128::from(position) <= joined_len);
+        if !sound {
+            return Err(WalkError::ForeignSamples);
+        }
+        let starts = joined_starts(lengths.iter().map(|&len| len as usize));
+        Ok(Self { marks, rows, places, starts, positions })
+    }
+
+    /// Checks that `bwt` is a BWT and that these are its samples, at the cost of making them.
+    pub fn verify<R: Rank>(&self, bwt: &R) -> Result<(), WalkError> {
+        if *self == Self::at_rate(bwt, self.rate())? {
+            Ok(())
+        } else {
+            Err(WalkError::ForeignSamples)
+        }
+    }
+
+    /// The number of rows to a sample: a power of two. Constant time.
+    pub fn rate(&self) -> usize {
+        self.marks.rate()
+    }
+
+    /// The places of the sampled strings, ascending. Constant time.
+    pub fn places(&self) -> &[u32] {
+        &self.places
+    }
+
+    /// The lengths of the sampled strings. Constant time each.
+    pub fn lengths(&self) -> impl ExactSizeIterator<Item = u64> {
+        self.starts.windows(2).map(|pair| (pair[1] - pair[0] - 1) as u64)
+    }
+
+    /// One value for each whole block of `rate` rows. Constant time.
+    ///
+    /// It is 0 if the block's sampled row lies in no sampled string. Otherwise it is 1 + the
+    /// position of that row's suffix in the sampled strings, joined with their terminators.
+    pub fn positions(&self) -> &[u64] {
+        &self.positions
+    }
+
+    pub(crate) fn check_rows(&self, rows: usize) -> Result<(), WalkError> {
+        if self.rows == rows { Ok(()) } else { Err(WalkError::ForeignSamples) }
+    }
+
+    /// The position of `row`, if it is sampled.
+    #[inline(always)]
+    pub(super) fn position_of(&self, row: usize) -> Option<Position> {
+        let position = self.positions[self.marks.at(row)?].checked_sub(1)? as usize;
+        let string = self.starts.partition_point(|&start| start <= position) - 1;
+        let span = self.span(string);
+        Some(Position::new(self.places[string], position - span.start, span.len()))
+    }
+
+    /// Each sample's position in the joined strings, and its row.
+    pub(crate) fn positions_and_rows(&self) -> impl Iterator<Item = (usize, usize)> {
+        let sampled = self.positions.iter().enumerate().filter(|&(_, &position)| position != 0);
+        sampled.map(|(mark, &position)| (position as usize - 1, self.marks.row(mark)))
+    }
+
+    /// Where the letters of the string at `place` lie in the joined strings, if it is sampled.
+    pub(crate) fn span_of(&self, place: u32) -> Option<Range<usize>> {
+        self.places.binary_search(&place).ok().map(|string| self.span(string))
+    }
+
+    /// Where the letters of the sampled string with this number lie in the joined strings.
+    pub(super) fn span(&self, string: usize) -> Range<usize> {
+        self.starts[string]..self.starts[string + 1] - 1
+    }
+}
+
+fn joined_starts(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
+    let ends = lengths.scan(0, |end, len| {
+        *end += len + 1;
+        Some(*end)
+    });
+    std::iter::once(0).chain(ends).collect()
+}
