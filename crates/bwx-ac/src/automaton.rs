@@ -1,0 +1,142 @@
+//! The automaton, its constructors and its sizes.
+
+use std::fmt;
+use std::sync::OnceLock;
+
+use bwx_core::{Alphabet, Permutation, Rank, Strings, Symbol, SymbolVec};
+
+use crate::arcs::Arcs;
+use crate::build;
+use crate::error::{Error, Result};
+use crate::outputs::{AcceptingStates, Outputs};
+use crate::scan::Mirror;
+use crate::sets::ParenSet;
+
+/// An Aho-Corasick automaton in succinct form (Cazaux and Rivals, "Strong link between BWT and XBW
+/// via Aho-Corasick automaton and applications to Run-Length Encoding").
+///
+/// A letter of text costs one rank query for the next state and one for its matches; failure links
+/// are never followed. With `s` common letters a state takes `2.1 s` bits up to `s = 8`, and
+/// `16 + s / 8` above. A pattern takes the bits of its number and of its length, twice over if some
+/// pattern occurs inside another other than at its start.
+///
+/// Text is read in the patterns' [`Alphabet`]: lower case matches for DNA and protein, and a byte
+/// outside the alphabet matches nothing.
+///
+/// If more than 32 distinct patterns are suffixes of one another, the first leftmost search builds
+/// and keeps the automaton of the reversed patterns, which holds such searches to linear time.
+#[derive(Clone)]
+pub struct Automaton {
+    alphabet: Alphabet,
+    pub(crate) arcs: Arcs,
+    pub(crate) outputs: Outputs,
+    pub(crate) mirror: OnceLock<Box<Mirror>>,
+}
+
+impl Automaton {
+    /// The automaton of `patterns`, numbered from 0 in their order. Copies of a pattern all match;
+    /// an empty one is an error. Costs as [`from_strings`](Self::from_strings).
+    pub fn new(
+        alphabet: Alphabet,
+        patterns: impl IntoIterator<Item = impl AsRef<[u8]>>,
+    ) -> Result<Self> {
+        let mut reversed = Strings::new(alphabet);
+        let mut letters = Vec::new();
+        for (pattern, given) in patterns.into_iter().enumerate() {
+            letters.clear();
+            letters.extend(given.as_ref().iter().rev());
+            if let Err(cause) = reversed.push(&letters) {
+                // The offset of a foreign letter should count from the pattern's front.
+                let cause = Strings::new(alphabet).push(given.as_ref()).err().unwrap_or(cause);
+                return Err(Error::BadPattern { pattern, cause });
+            }
+        }
+        Self::from_reversed(reversed)
+    }
+
+    /// The automaton of `patterns`. Costs a BWT construction and [`from_bwt`](Self::from_bwt).
+    pub fn from_strings(patterns: &Strings) -> Result<Self> {
+        Self::from_reversed(patterns.reversed())
+    }
+
+    fn from_reversed(reversed: Strings) -> Result<Self> {
+        build::check_symbol_count(reversed.symbol_count())?;
+        Self::from_bwt(&bwx_bwt::construct(reversed)?, None)
+    }
+
+    /// The automaton whose patterns are the **reverses** of the strings of `bwt`, with a state for
+    /// each of its intervals. The string at place `i` becomes pattern `numbers[i]`, or `i`.
+    ///
+    /// Takes linear time on rayon's current pool, and for a while a byte a symbol, 2 to 8 bytes a
+    /// state and about 50 a string.
+    pub fn from_bwt(bwt: &SymbolVec, numbers: Option<&Permutation>) -> Result<Self> {
+        let (parens, labelled, accepting) = build::parts_of(bwt, numbers)?;
+        Self::from_parts(bwt.alphabet(), parens, &labelled, &accepting)
+    }
+
+    pub(crate) fn from_parts(
+        alphabet: Alphabet,
+        parens: usize,
+        labelled: &[(Symbol, ParenSet)],
+        accepting: &AcceptingStates,
+    ) -> Result<Self> {
+        let (arcs, outputs) = rayon::join(
+            || Arcs::new(alphabet, parens, labelled),
+            || Outputs::new(parens, accepting),
+        );
+        Ok(Self { alphabet, arcs, outputs: outputs?, mirror: OnceLock::new() })
+    }
+
+    /// Checks everything that [`from_bytes`](Self::from_bytes) does not, by building the automaton
+    /// again from its own patterns.
+    pub fn verify(&self) -> Result<()> {
+        let same = Self::from_strings(&self.patterns()?)?.to_bytes() == self.to_bytes();
+        same.then_some(()).ok_or(Error::Damaged("it is not the automaton of its patterns"))
+    }
+
+    /// The alphabet of the patterns.
+    pub fn alphabet(&self) -> Alphabet {
+        self.alphabet
+    }
+
+    /// The number of states: the distinct prefixes of the patterns, the empty one included.
+    pub fn state_count(&self) -> usize {
+        self.arcs.parens() / 2
+    }
+
+    /// The number of patterns, copies included.
+    pub fn patterns_len(&self) -> usize {
+        self.outputs.pattern_count
+    }
+
+    /// The letters of all patterns and a terminator for each: the length of their BWT.
+    pub fn symbol_count(&self) -> usize {
+        self.outputs.letter_count + self.outputs.pattern_count
+    }
+
+    /// The length of the shortest pattern, or 0 if there is none.
+    pub fn min_pattern_len(&self) -> usize {
+        self.outputs.shortest
+    }
+
+    /// The length of the longest pattern, or 0 if there is none.
+    pub fn max_pattern_len(&self) -> usize {
+        self.outputs.longest
+    }
+
+    /// The bytes of heap in use, pattern numbers included. Takes a step for each letter in use.
+    pub fn memory_usage(&self) -> usize {
+        let mirror = self.mirror.get().map_or(0, |mirror| mirror.heap_bytes());
+        self.arcs.heap_bytes() + self.outputs.heap_bytes() + mirror
+    }
+}
+
+impl fmt::Debug for Automaton {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Automaton")
+            .field("alphabet", &self.alphabet)
+            .field("patterns", &self.patterns_len())
+            .field("states", &self.state_count())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,146 @@
+//! Writes the parentheses of the failure tree with their labels, in one pass over the rows.
+//!
+//! A state's labels are the distinct symbols of its interval. They go to its opening parenthesis,
+//! and wait on a stack for the closing one.
+
+use bwx_core::{Buffer, Rank, Symbol, SymbolVec, accelerated};
+use rayon::prelude::*;
+
+use super::walk::{CLOSES, LAST_ROW, Walked};
+use crate::sets::ParenSet;
+
+pub(super) struct Tour {
+    /// For each letter that occurs, in order.
+    pub(super) labelled: Vec<(Symbol, ParenSet)>,
+    /// The parentheses labelled with the terminator, and whether each opens.
+    pub(super) accepting: Vec<(u32, bool)>,
+}
+
+/// In a byte of labels, the bit after those of the symbols says that the parenthesis opens.
+const OPENS: usize = 7;
+
+pub(super) fn tour(bwt: &SymbolVec, walked: &Walked, parens: usize) -> Tour {
+    let letters = (1..bwt.alphabet().size() as u16).map(Symbol::new);
+    let letters: Vec<_> = letters.filter(|&letter| bwt.count(letter) > 0).collect();
+    let (sets, accepting) = if letters.len() < OPENS {
+        by_label_bytes(bwt, walked, &letters, parens)
+    } else {
+        by_label_lists(bwt, walked, &letters)
+    };
+    Tour { labelled: letters.into_iter().zip(sets).collect(), accepting }
+}
+
+/// The number of subtrees that end with `row`, taking its entries off `overflows`.
+#[inline(always)]
+fn closes_after(row: usize, mark: u8, overflows: &mut &[u32]) -> usize {
+    let mut closes = usize::from(mark & CLOSES);
+    while let [first, rest @ ..] = overflows
+        && *first as usize == row
+    {
+        closes += usize::from(CLOSES);
+        *overflows = rest;
+    }
+    closes
+}
+
+fn by_label_lists(
+    bwt: &SymbolVec,
+    walked: &Walked,
+    letters: &[Symbol],
+) -> (Vec<ParenSet>, Vec<(u32, bool)>) {
+    const STATE_START: Symbol = Symbol::new(u16::MAX);
+    let mut lists = vec![Vec::new(); bwt.alphabet().size()];
+    let mut accepting = Vec::new();
+    let mut stack = vec![STATE_START];
+    let (mut row, mut paren, mut overflows) = (0, 0, &walked.overflows[..]);
+    bwt.for_each_run(0..bwt.len(), |symbol, len| {
+        for &mark in &walked.marks[row..row + len] {
+            let list = &mut lists[symbol.index()];
+            if list.last() != Some(&paren) {
+                list.push(paren);
+                stack.push(symbol);
+                if symbol == Symbol::TERMINATOR {
+                    accepting.push((paren, true));
+                }
+            }
+            if mark & LAST_ROW != 0 {
+                for _ in 0..closes_after(row, mark, &mut overflows) {
+                    paren += 1;
+                    while let Some(label) = stack.pop().filter(|&label| label != STATE_START) {
+                        match label {
+                            Symbol::TERMINATOR => accepting.push((paren, false)),
+                            letter => lists[letter.index()].push(paren),
+                        }
+                    }
+                }
+                paren += 1;
+                stack.push(STATE_START);
+            }
+            row += 1;
+        }
+    });
+    let take = |letter: &Symbol| ParenSet::List(std::mem::take(&mut lists[letter.index()]));
+    (letters.iter().map(take).collect(), accepting)
+}
+
+/// With few letters a state's labels fit a byte, and a row needs no branch that depends on it.
+fn by_label_bytes(
+    bwt: &SymbolVec,
+    walked: &Walked,
+    letters: &[Symbol],
+    parens: usize,
+) -> (Vec<ParenSet>, Vec<(u32, bool)>) {
+    let labels = accelerated(
+        #[inline(always)]
+        || label_bytes(bwt, walked, letters, parens),
+    );
+    let bits = (0..=letters.len()).chain([OPENS]).collect::<Vec<_>>();
+    let mut planes: Vec<_> = bits.into_par_iter().map(|bit| plane(&labels, bit, parens)).collect();
+    let opens = planes.pop().unwrap_or_default();
+    let mut sets = planes.into_iter().map(ParenSet::Bits);
+    let accepting = sets.next().map_or_else(Vec::new, |terminators| {
+        let opens = |paren: u32| opens[paren as usize / 8] >> (paren % 8) & 1 == 1;
+        terminators.list().iter().map(|&paren| (paren, opens(paren))).collect()
+    });
+    (sets.collect(), accepting)
+}
+
+/// Closing parentheses are copied this many at a time, wanted or not.
+const COPIED: usize = 8;
+
+#[inline(always)]
+fn label_bytes(bwt: &SymbolVec, walked: &Walked, letters: &[Symbol], parens: usize) -> Buffer<u8> {
+    let mut bit_of = vec![1u8; bwt.alphabet().size()];
+    letters.iter().zip(1..).for_each(|(letter, bit)| bit_of[letter.index()] = 1 << bit);
+    let mut labels = Buffer::zeroed(parens + COPIED + 1);
+    // The stack grows downwards, so that it reads in the order of closing.
+    let mut top = walked.longest + 1;
+    let mut stack = vec![0u8; top + COPIED];
+    let (mut paren, mut own, mut overflows) = (0, 0, &walked.overflows[..]);
+    for (row, &mark) in walked.marks.iter().enumerate() {
+        own |= bit_of[bwt.get(row).unwrap_or_default().index()];
+        let is_last = usize::from(mark & LAST_ROW != 0);
+        labels[paren] = own | 1 << OPENS;
+        stack[top - 1] = own;
+        (paren, top) = (paren + is_last, top - is_last);
+        own &= (is_last as u8).wrapping_sub(1);
+
+        let closes = closes_after(row, mark, &mut overflows);
+        labels[paren..paren + COPIED].copy_from_slice(&stack[top..top + COPIED]);
+        if closes > COPIED {
+            labels[paren..paren + closes].copy_from_slice(&stack[top..top + closes]);
+        }
+        (paren, top) = (paren + closes, top + closes);
+    }
+    labels[parens..].fill(0);
+    labels
+}
+
+/// One bit of each of the first `parens` labels.
+fn plane(labels: &[u8], bit: usize, parens: usize) -> Vec<u8> {
+    // The multiplication gathers the lowest bit of each byte in the top byte.
+    let gather =
+        |word: u64| (word & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56;
+    let words = &labels.as_chunks().0[..parens.div_ceil(8)];
+    words.iter().map(|&word| gather(u64::from_le_bytes(word) >> bit) as u8).collect()
+}

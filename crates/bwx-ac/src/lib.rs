@@ -1,0 +1,22 @@
+#![doc = include_str!("../README.md")]
+#![forbid(unsafe_code)]
+
+mod arcs;
+mod automaton;
+mod build;
+mod encoding;
+mod error;
+mod graph;
+mod matches;
+mod outputs;
+mod packed;
+mod scan;
+mod sets;
+mod trie;
+
+pub use automaton::Automaton;
+pub use bwx_core::{self, Alphabet};
+pub use error::Error;
+pub use graph::{Graph, Links, StateId};
+pub use matches::{Match, MatchKind, PatternId};
+pub use scan::{FindIter, Scanner, StreamFindIter};

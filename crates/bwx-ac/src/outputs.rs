@@ -1,0 +1,328 @@
+//! Which patterns end in a gap: the output links, as the parentheses of the accepting states.
+
+use std::hint::select_unpredictable;
+
+use crate::PatternId;
+use crate::arcs::first_paren;
+use crate::error::{Error, Result};
+use crate::packed::{Packed, width_of};
+use crate::sets::{Bitmaps, Buckets, ParenSet, Rows};
+
+/// A state that spells a pattern.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Accepting {
+    pub(crate) open: u32,
+    pub(crate) close: u32,
+    pub(crate) len: u32,
+    pub(crate) copies: u32,
+}
+
+/// The accepting states in order, and the numbers of their patterns, ascending for each state.
+#[derive(Debug, Default)]
+pub(crate) struct AcceptingStates {
+    pub(crate) states: Vec<Accepting>,
+    pub(crate) patterns: Vec<u32>,
+}
+
+/// An accepting state, by its cell.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Ending(u32);
+
+impl Ending {
+    pub(crate) const NONE: Self = Self(0);
+
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// What an accepting state reports.
+#[derive(Clone, Copy)]
+pub(crate) struct Report<'a> {
+    pub(crate) len: usize,
+    /// The lowest pattern number.
+    pub(crate) pattern: u32,
+    /// The numbers of further copies of the pattern.
+    pub(crate) copies: &'a [u32],
+}
+
+impl Report<'_> {
+    pub(crate) fn patterns(self) -> impl Iterator<Item = PatternId> {
+        std::iter::once(self.pattern).chain(self.copies.iter().copied()).map(PatternId)
+    }
+}
+
+/// A place in a piece of text where at least one pattern ends.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Hit {
+    /// The offset of the last letter.
+    pub(crate) offset: u32,
+    /// The longest of the patterns.
+    pub(crate) ending: Ending,
+}
+
+/// The parentheses that have a cell.
+#[derive(Clone)]
+enum Marked {
+    /// No failure link leads to an accepting state, as with patterns of one length. Each accepts in
+    /// the one gap after its opening parenthesis, so only that is kept.
+    Leaves(Buckets),
+    /// Both parentheses of each accepting state.
+    Nested(Bitmaps),
+}
+
+#[derive(Clone)]
+pub(crate) struct Outputs {
+    marked: Marked,
+    /// One for each marked parenthesis, from 1. The low bit is set for an opening one, and a
+    /// pattern number and a length follow. A closing one holds the accepting state around it.
+    cells: Packed,
+    cell_count: usize,
+    pattern_bits: u32,
+    /// For a pattern with copies, its cell holds `pattern_count` plus a place here, where the
+    /// number of copies and then their pattern numbers stand.
+    duplicates: Vec<u32>,
+    pub(crate) pattern_count: usize,
+    /// Letters of all patterns together.
+    pub(crate) letter_count: usize,
+    pub(crate) shortest: usize,
+    pub(crate) longest: usize,
+    /// The most distinct patterns that can end in one place.
+    pub(crate) nesting: usize,
+}
+
+impl Outputs {
+    /// Checks that the states' parentheses nest, and lie inside the root's.
+    pub(crate) fn new(parens: usize, accepting: &AcceptingStates) -> Result<Self> {
+        let AcceptingStates { states, patterns } = accepting;
+        let shortest = states.iter().map(|state| state.len).min().unwrap_or(0);
+        let longest = states.iter().map(|state| state.len).max().unwrap_or(0);
+        let letters = states.iter().map(|state| u64::from(state.len) * u64::from(state.copies));
+        let letter_count = letters.fold(0, u64::saturating_add);
+        if letter_count.saturating_add(patterns.len() as u64) > u64::from(u32::MAX) {
+            return Err(Error::TooLarge);
+        }
+        let nested = states.iter().any(|state| state.close.wrapping_sub(state.open) != 1);
+        let cell_count = 1 + states.len() * if nested { 2 } else { 1 };
+        let repeated = states.iter().filter(|state| state.copies > 1);
+        let duplicates_len: usize = repeated.map(|state| state.copies as usize + 1).sum();
+        let pattern_bits = width_of((patterns.len() + duplicates_len) as u64);
+        let report_bits = pattern_bits + width_of(u64::from(longest - shortest));
+        let link_bits = if nested { width_of(cell_count as u64) } else { 0 };
+
+        let mut cells = Cells {
+            cells: Packed::zeros(cell_count, 1 + report_bits.max(link_bits)),
+            marked: Vec::with_capacity(cell_count),
+            around: Vec::new(),
+            next_paren: 1,
+            nested,
+        };
+        let mut duplicates = Vec::with_capacity(duplicates_len);
+        let (mut rest, mut nesting) = (&patterns[..], 0);
+        for state in states {
+            let own;
+            (own, rest) = rest.split_at(state.copies as usize);
+            let pattern = if let [only] = own {
+                u64::from(*only)
+            } else {
+                let place = patterns.len() + duplicates.len();
+                duplicates.push(state.copies);
+                duplicates.extend_from_slice(own);
+                place as u64
+            };
+            cells.open(state, u64::from(state.len - shortest) << pattern_bits | pattern)?;
+            nesting = nesting.max(cells.around.len());
+        }
+        cells.close_before(u32::MAX)?;
+        if !cells.around.is_empty() || cells.next_paren as usize >= parens {
+            return Err(MISPLACED);
+        }
+
+        let marked = [&ParenSet::List(cells.marked)];
+        Ok(Self {
+            marked: if nested {
+                Marked::Nested(Bitmaps::new(&marked, parens))
+            } else {
+                Marked::Leaves(Buckets::new(&marked, parens))
+            },
+            cells: cells.cells,
+            cell_count,
+            pattern_bits,
+            duplicates,
+            pattern_count: patterns.len(),
+            letter_count: letter_count as usize,
+            shortest: shortest as usize,
+            longest: longest as usize,
+            nesting,
+        })
+    }
+
+    /// The inverse of [`Self::new`].
+    pub(crate) fn accepting_states(&self, parens: usize) -> AcceptingStates {
+        let marked = match &self.marked {
+            Marked::Leaves(rows) => rows.row(0, parens),
+            Marked::Nested(rows) => rows.row(0, parens),
+        };
+        let AcceptingStates { mut states, mut patterns } = AcceptingStates::default();
+        let mut around = Vec::new();
+        for (&paren, cell) in marked.list().iter().zip(1..) {
+            if self.innermost(cell) == Ending(cell) {
+                let Report { len, pattern, copies } = self.report(Ending(cell));
+                patterns.push(pattern);
+                patterns.extend_from_slice(copies);
+                around.push(states.len());
+                let (len, copies) = (len as u32, copies.len() as u32 + 1);
+                states.push(Accepting { open: paren, close: paren + 1, len, copies });
+            } else if let Some(state) = around.pop() {
+                states[state].close = paren;
+            }
+        }
+        AcceptingStates { states, patterns }
+    }
+
+    #[inline(always)]
+    fn rank(&self, gap: u32) -> u32 {
+        match &self.marked {
+            Marked::Leaves(rows) => rows.rank(0, gap),
+            Marked::Nested(rows) => rows.rank(0, gap),
+        }
+    }
+
+    /// The accepting state that encloses the gap after a cell's parenthesis.
+    #[inline(always)]
+    fn innermost(&self, cell: u32) -> Ending {
+        let value = self.cells.get(cell as usize);
+        Ending(select_unpredictable(value & 1 == 1, cell, (value >> 1) as u32))
+    }
+
+    /// The state that opens at `paren`, if it accepts.
+    #[inline(always)]
+    pub(crate) fn opening_at(&self, paren: u32) -> Option<Ending> {
+        let cell = self.rank(paren + 1);
+        (cell > self.rank(paren) && self.innermost(cell) == Ending(cell)).then_some(Ending(cell))
+    }
+
+    /// The opening parenthesis of the nearest accepting state around the one that opens at `paren`.
+    pub(crate) fn link_of(&self, paren: u32, parens: usize) -> Option<u32> {
+        let Marked::Nested(rows) = &self.marked else { return None };
+        let Ending(cell) = self.innermost(rows.rank(0, paren));
+        (cell != 0).then(|| first_paren(parens, |open| rows.rank(0, open + 1) >= cell))
+    }
+
+    /// The next shorter pattern that ends where this one does.
+    #[inline(always)]
+    pub(crate) fn shorter(&self, ending: Ending) -> Ending {
+        match self.marked {
+            Marked::Leaves(_) => Ending::NONE,
+            Marked::Nested(_) => self.innermost(ending.0 - 1),
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn report(&self, ending: Ending) -> Report<'_> {
+        let value = self.cells.get(ending.index()) >> 1;
+        let len = self.shortest + (value >> self.pattern_bits) as usize;
+        let pattern = (value & ((1 << self.pattern_bits) - 1)) as usize;
+        match pattern.checked_sub(self.pattern_count) {
+            None => Report { len, pattern: pattern as u32, copies: &[] },
+            Some(place) => {
+                let all = &self.duplicates[place + 1..][..self.duplicates[place] as usize];
+                Report { len, pattern: all[0], copies: &all[1..] }
+            }
+        }
+    }
+
+    /// By [`Ending::index`], whichever of that state and the shorter ones has the lowest pattern.
+    pub(crate) fn lowest_numbered(&self) -> Vec<Ending> {
+        let mut lowest = vec![Ending::NONE; self.cell_count];
+        for ending in (1..self.cell_count as u32).map(Ending) {
+            if self.innermost(ending.0) == ending {
+                let rival = lowest[self.shorter(ending).index()];
+                let loses = rival != Ending::NONE
+                    && self.report(rival).pattern < self.report(ending).pattern;
+                lowest[ending.index()] = if loses { rival } else { ending };
+            }
+        }
+        lowest
+    }
+
+    /// Lists the gaps in which a pattern ends at the front of `hits`, which is as long as `gaps`,
+    /// and returns their number. No branch depends on the text, so the cache misses overlap.
+    #[inline(always)]
+    pub(crate) fn find_hits(&self, gaps: &[u32], hits: &mut [Hit]) -> usize {
+        let mut found = 0;
+        match &self.marked {
+            Marked::Leaves(rows) => {
+                for (&gap, offset) in gaps.iter().zip(0..) {
+                    hits[found].offset = offset;
+                    found += usize::from(rows.holds(rows.probe(0, gap - 1)));
+                }
+                for hit in &mut hits[..found] {
+                    hit.ending = Ending(rows.rank(0, gaps[hit.offset as usize]));
+                    self.cells.prefetch(hit.ending.index());
+                }
+            }
+            Marked::Nested(rows) => {
+                for (&gap, offset) in gaps.iter().zip(0..) {
+                    let ending = self.innermost(rows.rank(0, gap));
+                    hits[found] = Hit { offset, ending };
+                    found += usize::from(ending != Ending::NONE);
+                }
+            }
+        }
+        found
+    }
+
+    pub(crate) fn heap_bytes(&self) -> usize {
+        let marked = match &self.marked {
+            Marked::Leaves(rows) => rows.heap_bytes(),
+            Marked::Nested(rows) => rows.heap_bytes(),
+        };
+        marked + self.cells.heap_bytes() + size_of_val(&self.duplicates[..])
+    }
+}
+
+const MISPLACED: Error = Error::Damaged("the accepting states do not nest");
+
+/// Writes the cells from left to right.
+struct Cells {
+    cells: Packed,
+    marked: Vec<u32>,
+    /// The closing parenthesis and the cell of each state that is still open.
+    around: Vec<(u32, u32)>,
+    next_paren: u32,
+    nested: bool,
+}
+
+impl Cells {
+    fn open(&mut self, state: &Accepting, report: u64) -> Result<()> {
+        self.close_before(state.open)?;
+        self.pass(state.open)?;
+        self.push(state.open, report << 1 | 1);
+        self.around.push((state.close, self.marked.len() as u32));
+        Ok(())
+    }
+
+    fn close_before(&mut self, paren: u32) -> Result<()> {
+        while let Some((close, _)) = self.around.pop_if(|(close, _)| *close < paren) {
+            self.pass(close)?;
+            if self.nested {
+                self.push(close, self.around.last().map_or(0, |&(_, cell)| u64::from(cell) << 1));
+            }
+        }
+        Ok(())
+    }
+
+    fn pass(&mut self, paren: u32) -> Result<()> {
+        if paren < self.next_paren {
+            return Err(MISPLACED);
+        }
+        self.next_paren = paren.saturating_add(1);
+        Ok(())
+    }
+
+    fn push(&mut self, paren: u32, cell: u64) {
+        self.marked.push(paren);
+        self.cells.fill(self.marked.len(), cell);
+    }
+}
