@@ -5,6 +5,7 @@
 mod build;
 mod dense;
 mod dna_lines;
+mod interleave;
 mod run_length;
 mod select;
 mod wide_lines;
@@ -18,7 +19,7 @@ pub use dense::PlaneSink;
 
 use crate::{Alphabet, Rank, Symbol, accelerated};
 use dense::Dense;
-use run_length::RunBlock;
+use run_length::Runs;
 
 const BLOCK: usize = SymbolVec::BLOCK;
 
@@ -29,7 +30,9 @@ pub enum Layout {
     /// Bit planes beside their counts: the fastest queries. DNA takes 4 bits a symbol and one
     /// cache line a rank. With `s` distinct symbols, other alphabets take `log2(s) + s / 8` bits.
     Dense,
-    /// Memory follows the runs, not the symbols. Queries are slower.
+    /// Memory follows the runs, not the symbols. DNA takes 1.4 to 4.5 bytes a run, more for longer
+    /// runs, and a table look-up and one cache line a rank. Other alphabets take 14 bytes a run,
+    /// and a binary search a rank.
     RunLength,
 }
 
@@ -38,6 +41,19 @@ impl Layout {
     pub fn choose(symbols: usize, runs: usize) -> Layout {
         const LONG_RUN: usize = 48;
         if symbols > BLOCK && symbols / LONG_RUN > runs { Layout::RunLength } else { Layout::Dense }
+    }
+
+    /// About the bytes that a sequence takes, if `distinct` symbols of its alphabet occur in it.
+    /// Constant time.
+    #[doc(hidden)]
+    pub fn memory(self, alphabet: Alphabet, distinct: usize, symbols: usize, runs: usize) -> usize {
+        let planes = distinct.max(1).ilog2() as usize + 1;
+        let store = match self {
+            Layout::Dense if alphabet == Alphabet::Dna => symbols / 2,
+            Layout::Dense => (symbols / 64).saturating_mul(8 * planes + distinct + 2),
+            Layout::RunLength => Runs::memory(alphabet, symbols, runs),
+        };
+        store.saturating_add(symbols / BLOCK * (128 + 12 * alphabet.size()))
     }
 }
 
@@ -58,7 +74,13 @@ pub struct SymbolVec {
 enum Store {
     Dna(Dense),
     Wide(Dense),
-    Runs(Vec<RunBlock>),
+    Runs(Runs),
+}
+
+impl Store {
+    fn dense(dense: Dense) -> Store {
+        if dense.shape.is_dna { Store::Dna(dense) } else { Store::Wide(dense) }
+    }
 }
 
 fn block_count(len: usize) -> usize {
@@ -99,29 +121,32 @@ impl SymbolVec {
     /// step for each run and, in the dense layout, for each 64 symbols.
     #[inline(always)]
     pub fn for_each_run(&self, positions: Range<usize>, mut visit: impl FnMut(Symbol, usize)) {
-        let positions = positions.start..positions.end.min(self.len);
-        if positions.is_empty() {
-            return;
+        let Store::Runs(runs) = &self.store else { return self.for_each_piece(positions, visit) };
+        let mut open = (Symbol::TERMINATOR, 0);
+        runs.for_each_piece(
+            positions.start..positions.end.min(self.len),
+            #[inline(always)]
+            |symbol, len| {
+                if symbol != open.0 && open.1 > 0 {
+                    visit(open.0, std::mem::take(&mut open.1));
+                }
+                open = (symbol, open.1 + len);
+            },
+        );
+        if open.1 > 0 {
+            visit(open.0, open.1);
         }
+    }
+
+    /// As [`for_each_run`](Self::for_each_run), but a run may come in several pieces.
+    #[inline(always)]
+    fn for_each_piece(&self, positions: Range<usize>, visit: impl FnMut(Symbol, usize)) {
+        let positions = positions.start..positions.end.min(self.len);
         match &self.store {
+            _ if positions.is_empty() => {}
             Store::Dna(dense) => dense.for_each_run::<3>(positions, visit),
             Store::Wide(dense) => dense.for_each_run::<0>(positions, visit),
-            Store::Runs(blocks) => {
-                let mut open = (Symbol::TERMINATOR, 0);
-                let first = positions.start / BLOCK;
-                for (block, runs) in (first..).zip(&blocks[first..positions.end.div_ceil(BLOCK)]) {
-                    let base = block * BLOCK;
-                    let inside =
-                        positions.start.saturating_sub(base)..BLOCK.min(positions.end - base);
-                    runs.for_each_run(inside, |symbol, len| {
-                        if symbol != open.0 && open.1 > 0 {
-                            visit(open.0, std::mem::take(&mut open.1));
-                        }
-                        open = (symbol, open.1 + len);
-                    });
-                }
-                visit(open.0, open.1);
-            }
+            Store::Runs(runs) => runs.for_each_piece(positions, visit),
         }
     }
 
@@ -139,10 +164,12 @@ impl SymbolVec {
                     #[inline(always)]
                     || dense.run_count::<0>(rows),
                 ),
-                Store::Runs(_) => {
-                    let mut runs = 0;
-                    self.for_each_run(rows, |_, _| runs += 1);
-                    runs
+                Store::Runs(runs) => {
+                    let (mut count, mut last) = (0, None);
+                    runs.for_each_piece(rows, |symbol, _| {
+                        count += usize::from(last.replace(symbol) != Some(symbol))
+                    });
+                    count
                 }
             };
             runs - usize::from(continues)
@@ -160,7 +187,7 @@ impl SymbolVec {
         size_of_val(self.block_ranks.as_slice())
             + match &self.store {
                 Store::Dna(dense) | Store::Wide(dense) => dense.heap_bytes(),
-                Store::Runs(blocks) => blocks.iter().map(RunBlock::heap_bytes).sum(),
+                Store::Runs(runs) => runs.heap_bytes(),
             }
     }
 
@@ -197,7 +224,7 @@ impl Rank for SymbolVec {
             + match &self.store {
                 Store::Dna(dense) => dna_lines::rank(dense, symbol, position),
                 Store::Wide(dense) => wide_lines::rank(dense, symbol, position),
-                Store::Runs(blocks) => blocks[position / BLOCK].rank(symbol, position % BLOCK),
+                Store::Runs(runs) => runs.rank(symbol, position),
             }
     }
 
@@ -209,7 +236,7 @@ impl Rank for SymbolVec {
         Some(match &self.store {
             Store::Dna(dense) => dna_lines::get(dense, position),
             Store::Wide(dense) => wide_lines::get(dense, position),
-            Store::Runs(blocks) => blocks[position / BLOCK].symbol_and_rank(position % BLOCK).0,
+            Store::Runs(runs) => runs.run_at(position).0,
         })
     }
 
@@ -227,7 +254,10 @@ impl Rank for SymbolVec {
                 let symbol = wide_lines::get(dense, position);
                 (symbol, wide_lines::rank(dense, symbol, position))
             }
-            Store::Runs(blocks) => blocks[position / BLOCK].symbol_and_rank(position % BLOCK),
+            Store::Runs(runs) => {
+                let (symbol, rank, _) = runs.run_at(position);
+                (symbol, rank)
+            }
         };
         Some((symbol, rank + self.rank_before_block(symbol, position)))
     }
@@ -257,8 +287,17 @@ impl Rank for SymbolVec {
             }
             return;
         }
-        let Some((first, rank)) = self.symbol_and_rank(start) else { return };
-        let is_uniform = self.rank(first, end) - rank == end - start;
+        let (first, rank, known_len) = match &self.store {
+            Store::Runs(runs) => {
+                let (first, rank, known_len) = runs.run_at(start);
+                (first, rank + self.rank_before_block(first, start), known_len)
+            }
+            _ => {
+                let Some((first, rank)) = self.symbol_and_rank(start) else { return };
+                (first, rank, 1)
+            }
+        };
+        let is_uniform = known_len >= end - start || self.rank(first, end) - rank == end - start;
         let codes =
             if is_uniform { first.index()..first.index() + 1 } else { 0..self.alphabet.size() };
         for symbol in codes.map(|code| Symbol::new(code as u16)) {
@@ -279,7 +318,7 @@ impl Rank for SymbolVec {
         match &self.store {
             Store::Dna(dense) => dna_lines::prefetch(dense, position),
             Store::Wide(dense) => wide_lines::prefetch(dense, position),
-            Store::Runs(blocks) => blocks[position / BLOCK].prefetch(position % BLOCK),
+            Store::Runs(runs) => runs.prefetch(position),
         }
     }
 }

@@ -17,7 +17,7 @@ const CACHE_LINE: usize = 64;
 pub struct Buffer<T> {
     start: NonNull<T>,
     len: usize,
-    _owner: Owner,
+    owner: Owner,
 }
 
 enum Owner {
@@ -51,7 +51,21 @@ impl<T: Zeroable> Buffer<T> {
             (map.as_mut_ptr(), Owner::Map { _map: map })
         };
         let start = NonNull::new(start.cast()).expect("allocations are not null");
-        Buffer { start, len, _owner: owner }
+        Buffer { start, len, owner }
+    }
+
+    /// Gives the whole huge pages among the first `len` elements back to the system, where it can
+    /// take them. Those elements then read as zero or as before.
+    pub fn release(&mut self, len: usize) {
+        let bytes = size_of_val(&self[..len]) / HUGE_PAGE * HUGE_PAGE;
+        #[cfg(target_os = "linux")]
+        if let Owner::Map { _map: map } = &self.owner {
+            // SAFETY: `&mut self` shows that nothing borrows the pages. They come back zeroed,
+            // which is valid for `T`.
+            let _ =
+                unsafe { map.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, 0, bytes) };
+        }
+        let _ = (bytes, &self.owner);
     }
 }
 

@@ -1,27 +1,14 @@
 //! Making and rewriting a [`SymbolVec`], block by block.
 
+use std::convert::Infallible;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::dense::{Dense, PlaneSink, Shape};
-use super::run_length::RunBlock;
+use super::run_length::{EncodedBlock, RunList, Runs};
 use super::{BLOCK, Layout, Store, SymbolVec, block_count, block_rows};
 use crate::{Alphabet, Error, Symbol, accelerated};
-
-/// The maximal runs of one block.
-#[derive(Default)]
-struct RunList(Vec<(Symbol, u32)>);
-
-impl RunList {
-    #[inline(always)]
-    fn push(&mut self, symbol: Symbol, len: usize) {
-        match self.0.last_mut() {
-            Some(last) if last.0 == symbol => last.1 += len as u32,
-            _ => self.0.push((symbol, len as u32)),
-        }
-    }
-}
 
 /// Takes the runs of one block for [`SymbolVec::from_blocks`].
 pub struct RunSink<'a> {
@@ -111,7 +98,7 @@ impl Editor<'_> {
             EditTarget::Dense { shape, block } => {
                 shape.fill::<0>(block, inside, shape.code_of[symbol.index()]);
             }
-            EditTarget::Runs(edits) => edits.push((inside, symbol)),
+            EditTarget::Runs(edits) => edits.push((start..end, symbol)),
         }
     }
 }
@@ -133,20 +120,80 @@ fn running_totals(alphabet: Alphabet, block_totals: &[Vec<usize>]) -> Vec<usize>
     ranks
 }
 
-/// Lets `write` at each block in parallel, then counts it.
+/// The blocks of a sequence, in groups large enough to busy the threads and small enough that a
+/// group's memory does not matter.
+pub(super) fn waves(len: usize) -> impl Iterator<Item = Range<usize>> {
+    let (blocks, wave) = (block_count(len), 8 * rayon::current_num_threads());
+    (0..blocks).step_by(wave).map(move |first| first..blocks.min(first + wave))
+}
+
+/// Lets `write` at each of `blocks` in parallel, then counts it.
 fn write_dense<E: Send>(
     Dense { shape, lines }: &mut Dense,
     len: usize,
+    blocks: Range<usize>,
     write: impl Fn(&Shape, &mut [u64], Range<usize>) -> Result<(), E> + Sync,
 ) -> Result<Vec<Vec<usize>>, E> {
-    let blocks = lines.par_chunks_mut(shape.block_len()).with_max_len(1).enumerate();
-    blocks
+    let words = lines[blocks.start * shape.block_len()..].par_chunks_mut(shape.block_len());
+    (blocks.into_par_iter().zip(words).with_max_len(1))
         .map(|(index, block)| {
             let rows = block_rows(index, len);
             write(shape, block, rows.clone())?;
             Ok(shape.count_block(block, rows.len()))
         })
         .collect()
+}
+
+/// A sequence of known counts whose blocks are written in order, several at a time.
+pub(super) struct BlockWriter {
+    alphabet: Alphabet,
+    len: usize,
+    store: Store,
+    totals: Vec<Vec<usize>>,
+}
+
+impl BlockWriter {
+    pub(super) fn new(alphabet: Alphabet, counts: &[usize], layout: Layout) -> Result<Self, Error> {
+        let len = checked_len(alphabet, counts)?;
+        let store = match layout {
+            Layout::Dense => Store::dense(Dense::zeroed(alphabet, counts, len)),
+            Layout::RunLength => Store::Runs(Runs::default()),
+        };
+        Ok(BlockWriter { alphabet, len, store, totals: Vec::new() })
+    }
+
+    pub(super) fn write<E: From<Error> + Send>(
+        &mut self,
+        blocks: Range<usize>,
+        fill: impl Fn(Range<usize>, &mut RunSink) -> Result<(), E> + Sync,
+    ) -> Result<(), E> {
+        let (alphabet, len) = (self.alphabet, self.len);
+        match &mut self.store {
+            Store::Dna(dense) | Store::Wide(dense) => {
+                self.totals.extend(write_dense(dense, len, blocks, |shape, block, rows| {
+                    let (len, target) = (rows.len(), Target::Dense { shape, block, last_code: 0 });
+                    RunSink::fill(target, alphabet, rows, &fill)?;
+                    if shape.is_dna {
+                        shape.integrate::<3>(block, len);
+                    } else {
+                        shape.integrate::<0>(block, len);
+                    }
+                    Ok::<(), E>(())
+                })?);
+            }
+            Store::Runs(runs) => {
+                let encoded = EncodedBlock::in_parallel(alphabet, blocks, |block, list| {
+                    RunSink::fill(Target::Runs(list), alphabet, block_rows(block, len), &fill)
+                })?;
+                self.totals.extend(encoded.into_iter().map(|block| runs.push(block)));
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(self, counts: &[usize]) -> Result<SymbolVec, Error> {
+        SymbolVec::assemble(self.alphabet, self.len, &self.totals, self.store).expect_counts(counts)
+    }
 }
 
 impl SymbolVec {
@@ -170,28 +217,14 @@ impl SymbolVec {
         layout: Layout,
         fill: impl Fn(Range<usize>, &mut RunSink) -> Result<(), E> + Sync,
     ) -> Result<SymbolVec, E> {
-        if layout == Layout::Dense {
-            return Self::from_dense_blocks(alphabet, counts, |shape, block, rows| {
-                let len = rows.len();
-                RunSink::fill(Target::Dense { shape, block, last_code: 0 }, alphabet, rows, &fill)?;
-                if shape.is_dna {
-                    shape.integrate::<3>(block, len);
-                } else {
-                    shape.integrate::<0>(block, len);
-                }
-                Ok(())
-            });
+        let mut writer = BlockWriter::new(alphabet, counts, layout)?;
+        match layout {
+            Layout::Dense => writer.write(0..block_count(writer.len), fill)?,
+            Layout::RunLength => {
+                waves(writer.len).try_for_each(|wave| writer.write(wave, &fill))?
+            }
         }
-        let len = checked_len(alphabet, counts)?;
-        let (blocks, totals): (Vec<_>, Vec<_>) = (0..block_count(len))
-            .into_par_iter()
-            .map(|block| {
-                let mut runs = RunList::default();
-                RunSink::fill(Target::Runs(&mut runs), alphabet, block_rows(block, len), &fill)?;
-                Ok(RunBlock::new(alphabet, &runs.0))
-            })
-            .collect::<Result<_, E>>()?;
-        Ok(Self::assemble(alphabet, len, &totals, Store::Runs(blocks)).expect_counts(counts)?)
+        Ok(writer.finish(counts)?)
     }
 
     /// As [`from_blocks`](Self::from_blocks), from bit planes and into the dense layout.
@@ -201,22 +234,13 @@ impl SymbolVec {
         counts: &[usize],
         fill: impl Fn(Range<usize>, &mut PlaneSink) + Sync,
     ) -> Result<SymbolVec, Error> {
-        Self::from_dense_blocks(alphabet, counts, |shape, block, rows| {
-            fill(rows, &mut PlaneSink { shape, block, len: 0 });
-            Ok(())
-        })
-    }
-
-    fn from_dense_blocks<E: From<Error> + Send>(
-        alphabet: Alphabet,
-        counts: &[usize],
-        write: impl Fn(&Shape, &mut [u64], Range<usize>) -> Result<(), E> + Sync,
-    ) -> Result<SymbolVec, E> {
         let len = checked_len(alphabet, counts)?;
         let mut dense = Dense::zeroed(alphabet, counts, len);
-        let totals = write_dense(&mut dense, len, write)?;
-        let store = if dense.shape.is_dna { Store::Dna(dense) } else { Store::Wide(dense) };
-        Ok(Self::assemble(alphabet, len, &totals, store).expect_counts(counts)?)
+        let Ok(totals) = write_dense(&mut dense, len, 0..block_count(len), |shape, block, rows| {
+            fill(rows, &mut PlaneSink { shape, block, len: 0 });
+            Ok::<(), Infallible>(())
+        });
+        Self::assemble(alphabet, len, &totals, Store::dense(dense)).expect_counts(counts)
     }
 
     fn assemble(alphabet: Alphabet, len: usize, totals: &[Vec<usize>], store: Store) -> SymbolVec {
@@ -227,19 +251,40 @@ impl SymbolVec {
         if self.counts() == counts { Ok(self) } else { Err(Error::CountMismatch) }
     }
 
-    /// The same symbols in the given layout, by one parallel pass over the runs if it differs.
-    pub fn into_layout(self, layout: Layout) -> SymbolVec {
+    /// The same symbols in the given layout. If it differs, that takes one parallel pass over the
+    /// runs, which frees the old layout as it goes.
+    pub fn into_layout(mut self, layout: Layout) -> SymbolVec {
         if layout == self.layout() {
             return self;
         }
-        Self::from_blocks(self.alphabet, self.counts(), layout, |rows, sink| {
-            accelerated(
-                #[inline(always)]
-                || self.for_each_run(rows, |symbol, len| sink.push(symbol, len)),
-            );
-            Ok::<(), Error>(())
-        })
-        .expect("a copy has the counts of its original")
+        self.drain_into(layout).expect("a copy has the counts of its original")
+    }
+
+    fn drain_into(&mut self, layout: Layout) -> Result<SymbolVec, Error> {
+        let mut writer = BlockWriter::new(self.alphabet, self.counts(), layout)?;
+        for blocks in waves(self.len) {
+            writer.write(blocks.clone(), |rows, sink| {
+                accelerated(
+                    #[inline(always)]
+                    || self.for_each_piece(rows, |symbol, len| sink.push(symbol, len)),
+                );
+                Ok::<(), Error>(())
+            })?;
+            self.release(self.len.min(blocks.end * BLOCK));
+        }
+        writer.finish(self.counts())
+    }
+
+    /// Frees the blocks before the one that holds `position`. They must not be read again.
+    pub(super) fn release(&mut self, position: usize) {
+        let blocks = position / BLOCK;
+        match &mut self.store {
+            // Finding where runs start reads one word back, but discards what it finds there.
+            Store::Dna(dense) | Store::Wide(dense) => {
+                dense.lines.release(blocks * dense.shape.block_len())
+            }
+            Store::Runs(runs) => runs.release(blocks),
+        }
     }
 
     /// Calls `edit` for each block in parallel, and brings the ranks up to date.
@@ -248,43 +293,45 @@ impl SymbolVec {
         let (alphabet, len) = (self.alphabet, self.len);
         let totals = match &mut self.store {
             Store::Dna(dense) | Store::Wide(dense) => {
-                let Ok(totals) = write_dense(dense, len, |shape, block, rows| {
-                    let target = EditTarget::Dense { shape, block };
-                    edit(rows.clone(), &mut Editor { target, rows });
-                    Ok::<(), std::convert::Infallible>(())
-                });
+                let Ok(totals) =
+                    write_dense(dense, len, 0..block_count(len), |shape, block, rows| {
+                        let target = EditTarget::Dense { shape, block };
+                        edit(rows.clone(), &mut Editor { target, rows });
+                        Ok::<(), Infallible>(())
+                    });
                 totals
             }
-            Store::Runs(blocks) => (blocks.par_iter_mut().enumerate())
-                .map(|(index, block)| {
-                    let (rows, mut edits) = (block_rows(index, len), Vec::new());
-                    let target = EditTarget::Runs(&mut edits);
-                    edit(rows.clone(), &mut Editor { target, rows: rows.clone() });
-                    let totals;
-                    (*block, totals) =
-                        RunBlock::new(alphabet, &overlay(block, rows.len(), edits).0);
-                    totals
-                })
-                .collect(),
+            Store::Runs(old) => {
+                let (mut new, mut totals) = (Runs::default(), Vec::new());
+                for blocks in waves(len) {
+                    let Ok(encoded) =
+                        EncodedBlock::in_parallel(alphabet, blocks.clone(), |block, list| {
+                            let (rows, mut edits) = (block_rows(block, len), Vec::new());
+                            let target = EditTarget::Runs(&mut edits);
+                            edit(rows.clone(), &mut Editor { target, rows: rows.clone() });
+                            overlay(old, rows, edits, list);
+                            Ok::<(), Infallible>(())
+                        });
+                    old.release(blocks.end);
+                    totals.extend(encoded.into_iter().map(|block| new.push(block)));
+                }
+                *old = new;
+                totals
+            }
         };
         self.block_ranks = running_totals(alphabet, &totals);
     }
 }
 
-/// The runs of a block of `len` symbols with `edits` written over them.
-fn overlay(block: &RunBlock, len: usize, edits: Vec<(Range<usize>, Symbol)>) -> RunList {
-    let (mut runs, mut done) = (RunList::default(), 0);
+/// Lists the runs of `rows` with `edits` written over them.
+fn overlay(old: &Runs, rows: Range<usize>, edits: Vec<(Range<usize>, Symbol)>, list: &mut RunList) {
+    let mut done = rows.start;
     for (range, symbol) in edits {
-        if done < range.start {
-            block.for_each_run(done..range.start, |symbol, len| runs.push(symbol, len));
-        }
-        runs.push(symbol, range.len());
+        old.for_each_piece(done..range.start, |symbol, len| list.push(symbol, len));
+        list.push(symbol, range.len());
         done = range.end;
     }
-    if done < len {
-        block.for_each_run(done..len, |symbol, len| runs.push(symbol, len));
-    }
-    runs
+    old.for_each_piece(done..rows.end, |symbol, len| list.push(symbol, len));
 }
 
 /// Builds a [`SymbolVec`] from first run to last, in memory that follows the runs.
@@ -293,7 +340,7 @@ pub struct SymbolVecBuilder {
     len: usize,
     run_count: usize,
     open: RunList,
-    blocks: Vec<RunBlock>,
+    blocks: Runs,
     totals: Vec<Vec<usize>>,
     error: Option<Error>,
 }
@@ -327,11 +374,8 @@ impl SymbolVecBuilder {
     }
 
     fn close_block(&mut self) {
-        let (block, totals) = RunBlock::new(self.alphabet, &self.open.0);
-        self.blocks.push(block);
-        self.totals.push(totals);
         self.run_count += self.open.0.len();
-        self.open.0.clear();
+        self.totals.push(self.blocks.push(EncodedBlock::new(self.alphabet, &mut self.open)));
     }
 
     /// The sequence, in the layout that [`Layout::choose`] picks.

@@ -1,76 +1,244 @@
-//! One block of a run-length sequence. Positions and ranks count from the start of the block.
+//! The run-length layout. Ranks count from the start of the block.
+//!
+//! Each block takes the encoding that suits it. DNA is packed into cache lines, of short runs or of
+//! long ones; other alphabets list their runs.
+
+mod lines;
+mod lists;
+mod long_runs;
+mod short_runs;
 
 use std::ops::Range;
 
-use crate::{Alphabet, Symbol};
+use rayon::prelude::*;
 
-const RUNS_PER_SAMPLE: usize = 32;
+use super::BLOCK;
+use crate::{Alphabet, Symbol, accelerated};
+use lines::{Line, LineStore};
+use lists::RunLists;
 
-#[derive(Clone)]
-pub(super) struct RunBlock {
-    ends: Vec<u32>,
-    symbols: Vec<Symbol>,
-    /// The count of each symbol before every `RUNS_PER_SAMPLE` runs.
-    samples: Vec<u32>,
-    alphabet_size: usize,
+/// The mean run length from which lines of long runs take less memory.
+const LONG_MEAN_RUN: usize = 64;
+const RELEASED: &str = "a released block is not read";
+
+/// The maximal runs of one block.
+#[derive(Default)]
+pub(super) struct RunList(pub Vec<(Symbol, u32)>);
+
+impl RunList {
+    #[inline(always)]
+    pub(super) fn push(&mut self, symbol: Symbol, len: usize) {
+        match self.0.last_mut() {
+            Some(last) if last.0 == symbol => last.1 += len as u32,
+            _ => self.0.push((symbol, len as u32)),
+        }
+    }
 }
 
-impl RunBlock {
-    /// The block, and its count of each symbol. Runs must be maximal and within the alphabet.
-    pub(super) fn new(alphabet: Alphabet, runs: &[(Symbol, u32)]) -> (RunBlock, Vec<usize>) {
-        let mut counts = vec![0; alphabet.size()];
-        let (mut ends, mut samples, mut end) = (Vec::with_capacity(runs.len()), counts.clone(), 0);
-        for &(symbol, len) in runs {
-            counts[symbol.index()] += len;
-            end += len;
-            ends.push(end);
-            if ends.len() % RUNS_PER_SAMPLE == 0 {
-                samples.extend_from_slice(&counts);
-            }
+#[derive(Clone)]
+enum Encoding {
+    Short(short_runs::Directory),
+    Long(long_runs::Directory),
+    Lists(Box<RunLists>),
+    Released,
+}
+
+#[derive(Clone)]
+struct Block {
+    first_line: usize,
+    encoding: Encoding,
+}
+
+/// A block that is not yet part of a sequence.
+pub(super) struct EncodedBlock {
+    encoding: Encoding,
+    lines: Vec<Line>,
+    totals: Vec<usize>,
+}
+
+impl EncodedBlock {
+    /// Encodes `runs`, which must be within the alphabet, and empties the list for reuse.
+    pub(super) fn new(alphabet: Alphabet, runs: &mut RunList) -> Self {
+        let mut totals = vec![0; alphabet.size()];
+        runs.0.iter().for_each(|&(symbol, len)| totals[symbol.index()] += len as usize);
+        let len: usize = totals.iter().sum();
+        if len < BLOCK {
+            // One more row, so that a rank at the very end is no special case.
+            runs.push(Symbol::TERMINATOR, 1);
         }
-        let symbols = runs.iter().map(|run| run.0).collect();
-        let block = RunBlock { ends, symbols, samples, alphabet_size: alphabet.size() };
-        (block, counts.into_iter().map(|count| count as usize).collect())
+        let mut lines = Vec::new();
+        let encoding = if alphabet != Alphabet::Dna {
+            Encoding::Lists(Box::new(RunLists::new(alphabet, &runs.0)))
+        } else if len / runs.0.len() >= LONG_MEAN_RUN {
+            Encoding::Long(long_runs::encode(&runs.0, &mut lines))
+        } else {
+            Encoding::Short(accelerated(
+                #[inline(always)]
+                || short_runs::encode(&runs.0, &mut lines),
+            ))
+        };
+        runs.0.clear();
+        EncodedBlock { encoding, lines, totals }
     }
 
-    fn run_at(&self, position: usize) -> usize {
-        self.ends.partition_point(|&end| end as usize <= position)
+    /// Encodes the runs that `list` gives for each of `blocks`, in parallel.
+    pub(super) fn in_parallel<E: Send>(
+        alphabet: Alphabet,
+        blocks: Range<usize>,
+        list: impl Fn(usize, &mut RunList) -> Result<(), E> + Sync,
+    ) -> Result<Vec<Self>, E> {
+        let encode = |runs: &mut RunList, block| {
+            runs.0.clear();
+            list(block, runs).map(|()| Self::new(alphabet, runs))
+        };
+        blocks.into_par_iter().map_init(RunList::default, encode).collect()
+    }
+}
+
+/// The blocks of a run-length sequence.
+#[derive(Clone, Default)]
+pub(super) struct Runs {
+    blocks: Vec<Block>,
+    lines: LineStore,
+    released_blocks: usize,
+}
+
+impl Runs {
+    /// About the memory of so many runs.
+    pub(super) fn memory(alphabet: Alphabet, symbols: usize, runs: usize) -> usize {
+        if alphabet == Alphabet::Dna {
+            short_runs::memory(symbols, runs).min(long_runs::memory(symbols, runs))
+        } else {
+            lists::BYTES_PER_RUN.saturating_mul(runs)
+        }
     }
 
-    fn start(&self, run: usize) -> usize {
-        run.checked_sub(1).map_or(0, |before| self.ends[before] as usize)
+    /// Appends a block, and returns its count of each symbol.
+    pub(super) fn push(&mut self, block: EncodedBlock) -> Vec<usize> {
+        self.blocks.push(Block { first_line: self.lines.len(), encoding: block.encoding });
+        self.lines.extend(&block.lines);
+        block.totals
     }
+
+    /// Frees the first `blocks`, which must not be read again.
+    pub(super) fn release(&mut self, blocks: usize) {
+        for block in &mut self.blocks[self.released_blocks..blocks] {
+            block.encoding = Encoding::Released;
+        }
+        self.released_blocks = blocks;
+        self.lines
+            .release(self.blocks.get(blocks).map_or(self.lines.len(), |next| next.first_line));
+    }
+
+    // The queries are not inlined, to keep the loops of the dense layout's callers small.
 
     pub(super) fn rank(&self, symbol: Symbol, position: usize) -> usize {
-        let last = self.run_at(position);
-        let sample = last / RUNS_PER_SAMPLE;
-        let runs = sample * RUNS_PER_SAMPLE..self.ends.len().min(last + 1);
-        let lens = runs
-            .filter(|&run| self.symbols[run] == symbol)
-            .map(|run| position.min(self.ends[run] as usize) - self.start(run));
-        self.samples[sample * self.alphabet_size + symbol.index()] as usize + lens.sum::<usize>()
-    }
-
-    pub(super) fn symbol_and_rank(&self, position: usize) -> (Symbol, usize) {
-        let symbol = self.symbols[self.run_at(position)];
-        (symbol, self.rank(symbol, position))
-    }
-
-    pub(super) fn prefetch(&self, _position: usize) {
-        crate::prefetch(&self.samples[0]);
-    }
-
-    /// A run may come in several pieces.
-    pub(super) fn for_each_run(&self, range: Range<usize>, mut visit: impl FnMut(Symbol, usize)) {
-        let (mut position, mut run) = (range.start, self.run_at(range.start));
-        while position < range.end {
-            let end = range.end.min(self.ends[run] as usize);
-            visit(self.symbols[run], end - position);
-            (position, run) = (end, run + 1);
+        let (Block { first_line, encoding }, position) = self.block_at(position);
+        let line = |number| self.lines.get(first_line + number);
+        match encoding {
+            Encoding::Short(directory) => {
+                short_runs::rank(line(directory.line(position)), symbol, position)
+            }
+            Encoding::Long(directory) => {
+                long_runs::rank(line(directory.line(position)), symbol, position)
+            }
+            Encoding::Lists(lists) => lists.rank(symbol, position),
+            Encoding::Released => unreachable!("{RELEASED}"),
         }
+    }
+
+    /// The symbol at `position`, its rank, and how many rows from there on are known to hold it.
+    pub(super) fn run_at(&self, position: usize) -> (Symbol, usize, usize) {
+        let (Block { first_line, encoding }, position) = self.block_at(position);
+        let line = |number| self.lines.get(first_line + number);
+        match encoding {
+            Encoding::Short(directory) => {
+                short_runs::run_at(line(directory.line(position)), position)
+            }
+            Encoding::Long(directory) => {
+                long_runs::run_at(line(directory.line(position)), position)
+            }
+            Encoding::Lists(lists) => lists.run_at(position),
+            Encoding::Released => unreachable!("{RELEASED}"),
+        }
+    }
+
+    pub(super) fn prefetch(&self, position: usize) {
+        let (Block { first_line, encoding }, position) = self.block_at(position);
+        let number = match encoding {
+            Encoding::Short(directory) => directory.line(position),
+            Encoding::Long(directory) => directory.line(position),
+            _ => return,
+        };
+        crate::prefetch(self.lines.get(first_line + number));
+    }
+
+    #[inline(always)]
+    fn block_at(&self, position: usize) -> (&Block, usize) {
+        (&self.blocks[position / BLOCK], position % BLOCK)
+    }
+
+    /// Calls `visit` for the runs within `positions`. A run may come in several pieces.
+    #[inline(always)]
+    pub(super) fn for_each_piece(
+        &self,
+        positions: Range<usize>,
+        mut visit: impl FnMut(Symbol, usize),
+    ) {
+        let (mut position, mut pieces) = (positions.start, [Default::default(); MOST_PIECES]);
+        let mut cursor = None;
+        while position < positions.end {
+            let count = self.decode(position, &mut cursor, &mut pieces);
+            for &(symbol, len) in &pieces[..count] {
+                let len = (len as usize).min(positions.end - position);
+                visit(symbol, len);
+                position += len;
+                if position == positions.end {
+                    return;
+                }
+            }
+        }
+    }
+
+    /// Writes some pieces from `position` on, and returns their number. `cursor` saves the next call
+    /// in the same block its search.
+    fn decode(&self, position: usize, cursor: &mut Option<usize>, pieces: &mut Pieces) -> usize {
+        let (Block { first_line, encoding }, position) = self.block_at(position);
+        let known = cursor.filter(|_| position > 0);
+        let line = |number| self.lines.get(first_line + number);
+        let (count, next) = match encoding {
+            Encoding::Short(directory) => {
+                let number = known.unwrap_or_else(|| directory.line(position));
+                (short_runs::decode(line(number), position, pieces), number + 1)
+            }
+            Encoding::Long(directory) => {
+                let number = known.unwrap_or_else(|| directory.line(position));
+                (long_runs::decode(line(number), position, pieces), number + 1)
+            }
+            Encoding::Lists(lists) => {
+                let run = known.unwrap_or_else(|| lists.run_number(position));
+                let count = lists.decode(run, position, pieces);
+                (count, run + count)
+            }
+            Encoding::Released => unreachable!("{RELEASED}"),
+        };
+        *cursor = Some(next);
+        count
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
-        size_of::<Self>() + 6 * self.ends.len() + 4 * self.samples.len()
+        let own_bytes = |block: &Block| match &block.encoding {
+            Encoding::Short(directory) => directory.heap_bytes(),
+            Encoding::Long(directory) => directory.heap_bytes(),
+            Encoding::Lists(lists) => lists.heap_bytes(),
+            Encoding::Released => 0,
+        };
+        size_of_val(self.blocks.as_slice())
+            + self.blocks.iter().map(own_bytes).sum::<usize>()
+            + self.lines.heap_bytes()
     }
 }
+
+/// Runs, or parts of runs, as they are decoded: at most those of one line.
+type Pieces = [(Symbol, u32); MOST_PIECES];
+const MOST_PIECES: usize = lines::BODY_BYTES;
