@@ -16,6 +16,7 @@ use rayon::prelude::*;
 
 pub use build::{Editor, RunSink, SymbolVecBuilder};
 pub use dense::PlaneSink;
+pub use select::select_in_word;
 
 use crate::{Alphabet, Rank, Symbol, accelerated};
 use dense::Dense;
@@ -67,6 +68,7 @@ pub struct SymbolVec {
     /// A row of `alphabet.size()` counts before each block, and a last row of totals.
     block_ranks: Vec<usize>,
     store: Store,
+    select_samples: select::Samples,
 }
 
 /// There is always a block for position `len`, so that a rank there is no special case.
@@ -185,6 +187,7 @@ impl SymbolVec {
     /// The memory in use.
     pub fn heap_bytes(&self) -> usize {
         size_of_val(self.block_ranks.as_slice())
+            + self.select_samples.heap_bytes()
             + match &self.store {
                 Store::Dna(dense) | Store::Wide(dense) => dense.heap_bytes(),
                 Store::Runs(runs) => runs.heap_bytes(),

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::dense::{Dense, PlaneSink, Shape};
 use super::run_length::{EncodedBlock, RunList, Runs};
+use super::select::Samples;
 use super::{BLOCK, Layout, Store, SymbolVec, block_count, block_rows};
 use crate::{Alphabet, Error, Symbol, accelerated};
 
@@ -244,7 +245,8 @@ impl SymbolVec {
     }
 
     fn assemble(alphabet: Alphabet, len: usize, totals: &[Vec<usize>], store: Store) -> SymbolVec {
-        SymbolVec { alphabet, len, block_ranks: running_totals(alphabet, totals), store }
+        let block_ranks = running_totals(alphabet, totals);
+        SymbolVec { alphabet, len, block_ranks, store, select_samples: Samples::new(len) }
     }
 
     fn expect_counts(self, counts: &[usize]) -> Result<SymbolVec, Error> {
@@ -320,6 +322,7 @@ impl SymbolVec {
             }
         };
         self.block_ranks = running_totals(alphabet, &totals);
+        self.select_samples = Samples::new(len);
     }
 }
 
