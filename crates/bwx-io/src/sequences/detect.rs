@@ -129,12 +129,11 @@ fn is_protein(sample: &[Evidence<'_>], role: Role) -> bool {
         && (!folds_case || letters >= LONGER_THAN_WORDS * strings)
 }
 
-/// Whether the alphabet's own letters are not enough to admit `record` after detection.
+/// Whether a line may be a word, although the guessed `alphabet` has its letters in upper case.
 #[inline]
-pub(super) fn needs_a_closer_look(record: &RawRecord, alphabet: Alphabet, role: Role) -> bool {
-    let strict =
-        alphabet == Alphabet::Protein || (alphabet, role) == (Alphabet::Dna, Role::Patterns);
-    strict && record.is_line() && Evidence::of(record).has_lower_case()
+pub(super) fn needs_a_closer_look(line: &[u8], alphabet: Alphabet, role: Role) -> bool {
+    matches!((alphabet, role), (Alphabet::Protein, _) | (Alphabet::Dna, Role::Patterns))
+        && Evidence { letters: line, is_line: true }.has_lower_case()
 }
 
 /// Why `record` cannot be read in `alphabet`. A guessed alphabet also refuses a record that it

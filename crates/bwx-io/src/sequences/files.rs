@@ -70,6 +70,12 @@ impl Files {
         self.current.fill(record, enough)
     }
 
+    /// See [`Parser::take_lines_while`].
+    #[inline]
+    pub(super) fn take_lines_while(&mut self, accept: impl FnMut(&[u8]) -> bool) -> u64 {
+        self.current.take_lines_while(accept)
+    }
+
     pub(super) fn empty(&self) -> Error {
         Error::in_file(self.current.file(), Cause::Empty)
     }

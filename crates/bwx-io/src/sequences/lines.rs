@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead};
 
-use memchr::{memchr, memchr2};
+use memchr::{memchr, memchr_iter, memchr2};
 
 use super::lookahead::Lookahead;
 
@@ -52,6 +52,26 @@ impl Lines {
         self.next(PIECE_BYTES)
     }
 
+    /// Consumes the whole lines that are in the buffer for as long as `accept` takes them, and
+    /// returns their number. Call it between lines.
+    #[inline]
+    pub(super) fn take_while(&mut self, mut accept: impl FnMut(&[u8]) -> bool) -> u64 {
+        if self.cr_ends_line {
+            return 0;
+        }
+        let buffered = self.input.buffered();
+        let (mut start, mut taken) = (0, 0);
+        for end in memchr_iter(b'\n', buffered) {
+            if !accept(without_line_end(&buffered[start..end])) {
+                break;
+            }
+            (start, taken) = (end + 1, taken + 1);
+        }
+        self.input.advance(start);
+        self.finished_lines += taken;
+        taken
+    }
+
     /// Appends the next bytes as they are, line ends included. Returns false at the end.
     pub(super) fn append_raw(&mut self, out: &mut Vec<u8>, most: usize) -> io::Result<bool> {
         let count = self.input.fill_buf()?.len().min(most);
@@ -87,12 +107,17 @@ impl Lines {
                 }
             }
         };
-        let mut bytes = self.input.advance(consumed);
-        while let [line @ .., b'\n' | b'\r'] = bytes {
-            bytes = line;
-        }
+        let bytes = without_line_end(self.input.advance(consumed));
         let starts_line = !std::mem::replace(&mut self.inside_line, !ends_line);
         self.finished_lines += u64::from(ends_line);
         Ok(Some(Piece { bytes, starts_line, ends_line }))
     }
+}
+
+#[inline]
+fn without_line_end(mut line: &[u8]) -> &[u8] {
+    while let [rest @ .., b'\n' | b'\r'] = line {
+        line = rest;
+    }
+    line
 }

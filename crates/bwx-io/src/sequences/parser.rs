@@ -141,6 +141,15 @@ impl Parser {
         .map_err(|fault| self.locate(fault, record))
     }
 
+    /// In a file of lines, consumes some next records in place: see [`Lines::take_while`].
+    #[inline]
+    pub(super) fn take_lines_while(&mut self, accept: impl FnMut(&[u8]) -> bool) -> u64 {
+        let is_lines = self.format == Some(Format::Lines);
+        let taken = if is_lines { self.lines.take_while(accept) } else { 0 };
+        self.records += taken;
+        taken
+    }
+
     #[cold]
     fn locate(&self, fault: Fault, record: &RawRecord) -> Error {
         let (line, cause) = match fault {

@@ -169,7 +169,8 @@ impl Reader {
 
     /// Reads records for as long as `fits` accepts the size that the next would give the batch.
     ///
-    /// A batch has at least one record, whatever `fits` says of it. `None` means that none is left.
+    /// A batch has at least one record, whatever `fits` says of it, and `fits` may be asked about
+    /// a record twice. `None` means that none is left.
     pub fn next_batch(
         &mut self,
         mut fits: impl FnMut(&BatchSize) -> bool,
@@ -190,6 +191,9 @@ impl Reader {
                 names.push(&self.record.place.name);
             }
             self.hand_out()?;
+            if self.record.is_line() {
+                self.push_usual_lines(&mut batch.strings, &mut fits);
+            }
         }
         self.may_widen = false;
         if self.is_finished() {
@@ -280,11 +284,35 @@ impl Reader {
         Ok(false)
     }
 
+    /// A shortcut for files of lines: packs them straight from the read buffer, up to the first
+    /// that needs any attention.
+    #[inline]
+    fn push_usual_lines(
+        &mut self,
+        strings: &mut Strings,
+        mut fits: impl FnMut(&BatchSize) -> bool,
+    ) {
+        if self.sample.len() > 0 || self.options.names || self.observer.is_some() {
+            return;
+        }
+        let guessed = self.options.alphabet.is_none();
+        self.handed_out += self.files.take_lines_while(|line| {
+            let symbols = strings.symbol_count() + line.len() + 1;
+            let doubtful =
+                guessed && detect::needs_a_closer_look(line, self.alphabet, self.options.role);
+            !line.is_empty()
+                && !doubtful
+                && fits(&BatchSize { strings: strings.len() + 1, symbols, name_bytes: 0 })
+                && strings.push(line).is_ok()
+        });
+    }
+
     #[inline]
     fn push_record(&mut self, strings: &mut Strings) -> Result<(), Error> {
         // Nearly every record needs no change, and packing it is the cheapest way to find out.
         let doubtful = self.options.alphabet.is_none()
-            && detect::needs_a_closer_look(&self.record, self.alphabet, self.options.role);
+            && self.record.is_line()
+            && detect::needs_a_closer_look(&self.record.letters, self.alphabet, self.options.role);
         if !doubtful && strings.push(&self.record.letters).is_ok() {
             if self.observer.is_some() && self.alphabet != Alphabet::Bytes {
                 self.record.letters.make_ascii_uppercase();

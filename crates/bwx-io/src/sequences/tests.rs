@@ -40,6 +40,25 @@ fn with_role(role: Role) -> ReadOptions {
     ReadOptions { role, ..ReadOptions::default() }
 }
 
+#[test]
+fn batches_of_lines_hold_what_single_records_do() {
+    let file = "ACGT\nacg\r\n\nAUG \n \nNN\nT\n".repeat(50) + "GG";
+    let options = ReadOptions { alphabet: Some(Dna), ..ReadOptions::default() };
+    let (mut one_by_one, mut expected) = (open(&file, &options).unwrap(), Vec::new());
+    while let Some(record) = one_by_one.next_record().unwrap() {
+        expected.push(record.letters().to_vec());
+    }
+    for limit in [1, 12, 100, usize::MAX] {
+        let (mut reader, mut found) = (open(&file, &options).unwrap(), Vec::new());
+        while let Some(batch) = reader.next_batch(|size| size.symbols <= limit).unwrap() {
+            assert!(batch.strings.symbol_count() <= limit || batch.strings.len() == 1);
+            found.extend(batch.strings.iter());
+        }
+        assert_eq!((&found, reader.notices()), (&expected, one_by_one.notices()));
+    }
+    assert!(read_as(file + "\nA\nE\n", &options).unwrap_err().starts_with("in, line 353: 'E'"));
+}
+
 fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(bytes).unwrap();
@@ -73,8 +92,8 @@ fn alphabets_are_told_apart() {
 #[test]
 fn a_record_beyond_the_sample_is_never_mangled() {
     for (early, late) in [("ACGT\n", "hello\n"), ("ACGT\n", "bad\n"), ("MKVL\n", "book\n")] {
-        let error = read(early.repeat(SAMPLE_RECORDS) + late).unwrap_err();
-        let place = format!("in, line {}: ", SAMPLE_RECORDS + 1);
+        let error = read(early.repeat(SAMPLE_RECORDS + 1) + late).unwrap_err();
+        let place = format!("in, line {}: ", SAMPLE_RECORDS + 2);
         assert!(error.starts_with(&place) && error.contains("--alphabet bytes"), "{error}");
     }
     let (alphabet, all) = read("ACGT\n".repeat(SAMPLE_RECORDS) + "ACRT\n").unwrap();
