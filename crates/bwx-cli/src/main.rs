@@ -1,0 +1,5 @@
+//! The `bwx` program.
+
+fn main() -> std::process::ExitCode {
+    bwx_cli::main()
+}

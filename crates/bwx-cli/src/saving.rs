@@ -1,0 +1,112 @@
+//! Where results go, and how a command that writes a `.bwx` file closes.
+
+use std::io::{self, IsTerminal};
+use std::path::{Path, PathBuf};
+
+use anyhow::ensure;
+use bwx::output::Output;
+use bwx::{SampleRate, Stage, Stored, Summary};
+
+use crate::console::{Console, runs_beside};
+use crate::units::{Bytes, Count};
+
+// The options of a command that writes a `.bwx` file.
+#[derive(clap::Args)]
+pub(crate) struct SaveArgs {
+    /// The .bwx file to write
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Sample one position in N, to speed up locate on long strings; 0 for none [default: none
+    /// for short strings, else up to 5% of the index]
+    #[arg(long, value_name = "N")]
+    sample_rate: Option<usize>,
+}
+
+impl SaveArgs {
+    /// Opens the output. Call it before the work starts, so that a wrong path costs nothing.
+    pub(crate) fn create(&self, inputs: &[impl AsRef<Path>]) -> anyhow::Result<Destination> {
+        let mut destination = Destination::create(&self.output, inputs)?;
+        destination.sample_rate = self.sample_rate.map(|rate| match rate {
+            0 => SampleRate::Off,
+            rate => SampleRate::Every(rate),
+        });
+        Ok(destination)
+    }
+}
+
+/// A `.bwx` file that is yet to be written. Dropping it leaves no trace.
+pub(crate) struct Destination {
+    output: Output,
+    sample_rate: Option<SampleRate>,
+}
+
+impl Destination {
+    pub(crate) fn create(path: &Path, inputs: &[impl AsRef<Path>]) -> anyhow::Result<Self> {
+        refuse_terminal(path)?;
+        Ok(Self { output: Output::create(path, inputs)?, sample_rate: None })
+    }
+
+    /// Writes the file, and closes the command with a summary of it.
+    pub(crate) fn save(self, stored: Stored, console: &Console) -> anyhow::Result<()> {
+        let input_runs = match &stored {
+            Stored::Index(index) => index.input_run_count(),
+            _ => None,
+        };
+        self.save_beside(stored, input_runs, "in input order", console)
+    }
+
+    /// Like [`save`](Self::save), with the runs set beside those at another time.
+    pub(crate) fn save_beside(
+        mut self,
+        mut stored: Stored,
+        earlier_runs: Option<usize>,
+        when: &str,
+        console: &Console,
+    ) -> anyhow::Result<()> {
+        match (&mut stored, self.sample_rate) {
+            (Stored::Index(index), Some(rate)) => index.set_sample_rate(rate),
+            (_, Some(SampleRate::Every(_))) => console.notice("only a BWT has position samples"),
+            _ => {}
+        }
+        console.stage(Stage::Writing);
+        let summary = stored.write_to(&mut self.output)?;
+        self.output.finish()?;
+        let runs = runs_beside(summary.runs, earlier_runs, when);
+        console.summary(format_args!("{}, {runs}; wrote {}", size(&summary), Bytes(summary.bytes)));
+        Ok(())
+    }
+}
+
+/// `4 strings, 20 symbols`, and the nodes of a trie.
+pub(crate) fn size(summary: &Summary) -> String {
+    let nodes = summary.nodes.map(|nodes| format!(", {}", Count(nodes, "node")));
+    let (strings, symbols) = (Count(summary.strings, "string"), Count(summary.symbols, "symbol"));
+    format!("{strings}, {symbols}{}", nodes.unwrap_or_default())
+}
+
+/// Standard output for results, buffered. It must be finished.
+pub(crate) fn stdout(console: &Console) -> anyhow::Result<Output> {
+    text_output(Path::new("-"), &[] as &[&Path], console)
+}
+
+/// A file for results, compressed by its extension, or standard output for `-`.
+pub(crate) fn text_output(
+    path: &Path,
+    inputs: &[impl AsRef<Path>],
+    console: &Console,
+) -> anyhow::Result<Output> {
+    // Results may reach the screen through a pipe too, where a progress line would cut into them.
+    if path == Path::new("-") {
+        console.clear();
+    }
+    Ok(Output::create_compressed(path, inputs)?)
+}
+
+/// Keeps binary output off the screen.
+pub(crate) fn refuse_terminal(path: &Path) -> anyhow::Result<()> {
+    ensure!(
+        path != Path::new("-") || !io::stdout().is_terminal(),
+        "this output is binary, and standard output is a terminal; name a file with -o"
+    );
+    Ok(())
+}

@@ -1,0 +1,105 @@
+//! The crate's error type.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use bwx_io::{container, exchange, output, sequences};
+
+/// The result of the library's fallible calls.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// Why a call failed. The message is one line, complete without its sources.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The system refused a read or a write.
+    #[error(transparent)]
+    Io(#[from] io::Error),
+    /// Something is wrong with the named file.
+    #[error("{}: {cause}", path.display())]
+    #[non_exhaustive]
+    File {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it.
+        cause: Box<Error>,
+    },
+    /// The request cannot be met, for the reason given.
+    #[error("{0}")]
+    Refused(String),
+    /// The strings, their names or their order are not valid.
+    #[error(transparent)]
+    Core(#[from] bwx_core::Error),
+    /// A sequence file could not be read.
+    #[error(transparent)]
+    Sequences(#[from] sequences::Error),
+    /// An output file could not be created.
+    #[error(transparent)]
+    Output(output::Error),
+    /// A `.bwx` file is damaged, too new, too large, or no such file at all.
+    #[error(transparent)]
+    Container(container::Error),
+    /// Another tool's file could not be read or written.
+    #[error(transparent)]
+    Exchange(exchange::Error),
+    /// A BWT could not be constructed.
+    #[error(transparent)]
+    Construct(#[from] bwx_bwt::Error),
+    /// A BWT could not be followed back to its strings.
+    #[error(transparent)]
+    Walk(#[from] bwx_bwt::invert::WalkError),
+}
+
+impl Error {
+    pub(crate) fn refused(why: impl Into<String>) -> Self {
+        Self::Refused(why.into())
+    }
+
+    /// The error for parts of a file that contradict each other.
+    pub(crate) fn damaged(why: impl ToString) -> Self {
+        container::Error::damaged(why.to_string()).into()
+    }
+
+    /// Names the file that the error is about; `-` is standard input.
+    pub fn in_file(self, path: impl AsRef<Path>) -> Self {
+        let path = path.as_ref();
+        let path = if path == Path::new("-") { "standard input".into() } else { path.into() };
+        Self::File { path, cause: Box::new(self) }
+    }
+
+    /// The system's error, if that is the cause.
+    pub fn io_error(&self) -> Option<&io::Error> {
+        match self {
+            Self::Io(error) => Some(error),
+            Self::File { cause, .. } => cause.io_error(),
+            _ => None,
+        }
+    }
+}
+
+impl From<container::Error> for Error {
+    fn from(error: container::Error) -> Self {
+        match error {
+            container::Error::Io(error) => Self::Io(error),
+            other => Self::Container(other),
+        }
+    }
+}
+
+impl From<output::Error> for Error {
+    fn from(error: output::Error) -> Self {
+        match error {
+            output::Error::Io(error) => Self::Io(error),
+            other => Self::Output(other),
+        }
+    }
+}
+
+impl From<exchange::Error> for Error {
+    fn from(error: exchange::Error) -> Self {
+        match error {
+            exchange::Error::Io(error) => Self::Io(error),
+            other => Self::Exchange(other),
+        }
+    }
+}

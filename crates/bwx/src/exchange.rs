@@ -1,0 +1,1 @@
+//! An index to and from the files of other tools.

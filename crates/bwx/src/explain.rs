@@ -1,0 +1,1 @@
+//! The tables and the trie of a small collection, for people to read.

@@ -1,0 +1,1 @@
+//! Finding keys in a trie or an automaton.

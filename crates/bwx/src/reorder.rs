@@ -1,0 +1,1 @@
+//! Rewriting sequence files with their records in another order.

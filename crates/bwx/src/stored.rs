@@ -1,0 +1,209 @@
+//! A `.bwx` file of any kind.
+
+use std::io::{Read, Write};
+use std::path::Path;
+
+use bwx_io::container::{Kind, Metadata, Order, Reader};
+
+use crate::{Catalog, Dictionary, Error, Index, Result, Summary, Trie, budget, file};
+
+/// Whichever structure a `.bwx` file holds. Each can be converted to the others.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Stored {
+    /// A BWT.
+    Index(Index),
+    /// An XBW.
+    Trie(Trie),
+    /// An Aho-Corasick automaton.
+    Dictionary(Dictionary),
+}
+
+impl Stored {
+    /// Opens a file, or standard input for `-`: see [`read_from`](Self::read_from).
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        file::open(path.as_ref(), Self::read)
+    }
+
+    /// Reads the bytes of a `.bwx` file, in linear time on all threads.
+    ///
+    /// Every checksum is checked, and whatever else keeps later calls safe and finite. A file that
+    /// would not fit in the machine's memory is refused. [`verify_file`] makes the other checks.
+    pub fn read_from(input: impl Read) -> Result<Self> {
+        Self::read(Reader::new(input)?)
+    }
+
+    /// Refuses a file of another kind on its header.
+    pub(crate) fn open_kind(path: &Path, kind: Kind) -> Result<Self> {
+        file::open(path, |reader| match reader.metadata().kind {
+            found if found == kind => Self::read(reader),
+            found => Err(Error::refused(format!(
+                "this is {}, not {}; `bwx convert --to {}` makes one of it",
+                described(found),
+                described(kind),
+                kind.name()
+            ))),
+        })
+    }
+
+    fn read(reader: Reader<impl Read>) -> Result<Self> {
+        Ok(Self::read_with_size(reader)?.0)
+    }
+
+    fn read_with_size(reader: Reader<impl Read>) -> Result<(Self, u64)> {
+        let metadata = reader.metadata().clone();
+        let sections = reader.sections(budget::available_memory(), |_| true)?;
+        let catalog = Catalog::read(&metadata, &sections)?;
+        let stored = match metadata.kind {
+            Kind::Bwt => Self::Index(Index::read(catalog, &sections)?),
+            Kind::Xbw => Self::Trie(Trie::read(catalog, &sections)?),
+            Kind::Automaton => Self::Dictionary(Dictionary::read(catalog, &metadata, &sections)?),
+            kind => return Err(unknown_kind(kind)),
+        };
+        Ok((stored, sections.file_bytes()))
+    }
+
+    /// Which structure this is.
+    pub fn kind(&self) -> Kind {
+        match self {
+            Self::Index(_) => Kind::Bwt,
+            Self::Trie(_) => Kind::Xbw,
+            Self::Dictionary(_) => Kind::Automaton,
+        }
+    }
+
+    /// The order, strands and names.
+    pub fn catalog(&self) -> &Catalog {
+        match self {
+            Self::Index(index) => &index.catalog,
+            Self::Trie(trie) => &trie.catalog,
+            Self::Dictionary(dictionary) => &dictionary.catalog,
+        }
+    }
+
+    /// Counts the runs that [`Summary::runs`] reports, in linear time.
+    pub fn run_count(&self) -> usize {
+        self.metadata().runs
+    }
+
+    /// The BWT of the strings, in linear time; free if this is one.
+    pub fn into_index(self) -> Result<Index> {
+        match self {
+            Self::Index(index) => Ok(index),
+            Self::Trie(trie) => trie.into_index(),
+            Self::Dictionary(dictionary) => dictionary.to_index(),
+        }
+    }
+
+    /// The XBW of the strings, in linear time; free if this is one.
+    pub fn into_trie(self) -> Result<Trie> {
+        match self {
+            Self::Trie(trie) => Ok(trie),
+            other => Trie::from_index(other.into_index()?),
+        }
+    }
+
+    /// The automaton of the strings, in linear time; free if this is one.
+    pub fn into_dictionary(self) -> Result<Dictionary> {
+        match self {
+            Self::Index(index) => Dictionary::from_index(index),
+            Self::Trie(trie) => Dictionary::from_trie(trie),
+            Self::Dictionary(dictionary) => Ok(dictionary),
+        }
+    }
+
+    /// The structure of that kind for the same strings, in linear time.
+    pub fn convert(self, kind: Kind) -> Result<Self> {
+        match kind {
+            Kind::Bwt => self.into_index().map(Self::Index),
+            Kind::Xbw => self.into_trie().map(Self::Trie),
+            Kind::Automaton => self.into_dictionary().map(Self::Dictionary),
+            _ => Err(unknown_kind(kind)),
+        }
+    }
+
+    /// The same kind of structure with the fewest runs: see [`Index::optimize`] and
+    /// [`Trie::optimized`]. An automaton is refused, since it gains nothing from them.
+    pub fn optimized(self) -> Result<Self> {
+        match self {
+            Self::Index(mut index) => index.optimize().map(|()| Self::Index(index)),
+            Self::Trie(trie) => trie.optimized().map(Self::Trie),
+            Self::Dictionary(_) => Err(Error::refused(
+                "an automaton is not stored as runs, so there is nothing to optimize",
+            )),
+        }
+    }
+
+    /// Drops the input order: see [`Index::forget_order`].
+    pub fn forget_order(&mut self) {
+        match self {
+            Self::Index(index) => index.catalog.forget_order(),
+            Self::Trie(trie) => trie.catalog.forget_order(),
+            Self::Dictionary(dictionary) => dictionary.catalog.forget_order(),
+        }
+    }
+
+    /// Writes a `.bwx` file, whole or not at all: see [`write_to`](Self::write_to).
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<Summary> {
+        file::save(path.as_ref(), |output| self.write_to(output))
+    }
+
+    /// Writes the bytes of a `.bwx` file, in linear time.
+    pub fn write_to(&self, output: impl Write) -> Result<Summary> {
+        match self {
+            Self::Index(index) => index.write_to(output),
+            Self::Trie(trie) => trie.write_to(output),
+            Self::Dictionary(dictionary) => dictionary.write_to(output),
+        }
+    }
+
+    fn metadata(&self) -> Metadata {
+        match self {
+            Self::Index(index) => index.metadata(),
+            Self::Trie(trie) => trie.metadata(),
+            Self::Dictionary(dictionary) => dictionary.metadata(),
+        }
+    }
+
+    fn verify(&self) -> Result<()> {
+        match self {
+            Self::Index(index) => index.verify(),
+            Self::Trie(trie) => trie.verify(),
+            Self::Dictionary(dictionary) => dictionary.verify(),
+        }
+    }
+}
+
+/// Makes every check of a file, or of standard input for `-`: its checksums, that its structure
+/// is that of a collection, that the header's counts are true, and that an order called optimal
+/// has the fewest runs. Costs a few LF steps a symbol, on all threads.
+pub fn verify_file(path: impl AsRef<Path>) -> Result<Summary> {
+    file::open(path.as_ref(), |reader| {
+        let declared = reader.metadata().clone();
+        let (stored, bytes) = Stored::read_with_size(reader)?;
+        stored.verify()?;
+        if stored.metadata() != declared {
+            return Err(Error::damaged("the counts in its header are not those of its contents"));
+        }
+        let mut summary = Summary::new(&declared).completed(stored.catalog(), bytes);
+        summary.samples = matches!(&stored, Stored::Index(index) if index.samples.is_some());
+        let claims_fewest = declared.order == Order::Optimal && declared.kind != Kind::Automaton;
+        if claims_fewest && stored.optimized()?.run_count() != declared.runs {
+            return Err(Error::damaged("its order is called optimal, but another has fewer runs"));
+        }
+        Ok(summary)
+    })
+}
+
+fn described(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Bwt => "a BWT",
+        Kind::Xbw => "an XBW",
+        Kind::Automaton => "an automaton",
+        _ => kind.name(),
+    }
+}
+
+fn unknown_kind(kind: Kind) -> Error {
+    Error::refused(format!("this release cannot work with the kind {}", kind.name()))
+}
