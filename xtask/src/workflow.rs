@@ -43,13 +43,7 @@ pub(crate) fn provide() -> Result<PathBuf> {
             .run()
             .context(advice)?;
         let mut pip = Command::new(environment.join("bin/pip"));
-        pip.args([
-            "install",
-            "--quiet",
-            "--disable-pip-version-check",
-            "--no-compile",
-            "--requirement",
-        ]);
+        pip.args(["install", "--quiet", "--disable-pip-version-check", "--requirement"]);
         pip.arg(&requirements).run().context(advice)?;
         fs::copy(requirements, installed)?;
     }
