@@ -48,6 +48,15 @@ pub enum Error {
     /// A BWT could not be followed back to its strings.
     #[error(transparent)]
     Walk(#[from] bwx_bwt::invert::WalkError),
+    /// A table could not be computed from a BWT.
+    #[error(transparent)]
+    Table(#[from] bwx_bwt::tables::Error),
+    /// The tables of an XBW describe no trie.
+    #[error(transparent)]
+    Xbw(#[from] bwx_xbw::Error),
+    /// An automaton could not be built or loaded.
+    #[error(transparent)]
+    Automaton(#[from] bwx_ac::Error),
 }
 
 impl Error {

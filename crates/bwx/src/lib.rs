@@ -25,7 +25,7 @@ mod trie;
 pub use bwx_core::{Alphabet, Names, Strings};
 pub use bwx_io::container::{Kind, Order};
 pub use bwx_io::{output, sequences};
-pub use {bwx_bwt, bwx_core, bwx_io, bwx_order};
+pub use {bwx_ac, bwx_bwt, bwx_core, bwx_io, bwx_order, bwx_xbw};
 
 pub use builder::Builder;
 pub use catalog::{Catalog, Name, Origin, Origins, Strand};

@@ -2,6 +2,8 @@
 
 use std::io::Write;
 
+use bwx_bwt::tables;
+use bwx_core::Rank;
 use bwx_io::exchange;
 
 use crate::{Error, Result, Stored};
@@ -47,7 +49,14 @@ impl Stored {
         if let Self::Index(index) = self {
             return Ok(exchange::write_text(&index.bwt, terminator, output)?);
         }
-        Ok(output.flush()?)
+        let xbw = self.into_trie()?.xbw;
+        let len = xbw.labels().len();
+        exchange::write_text(xbw.labels(), terminator, &mut output)?;
+        for (&word, start) in xbw.last_words().iter().zip((0..len).step_by(64)) {
+            let digits: [u8; 64] = std::array::from_fn(|bit| b'0' + (word >> bit & 1) as u8);
+            output.write_all(&digits[..digits.len().min(len - start)])?;
+        }
+        Ok(output.write_all(b"\n")?)
     }
 
     /// Writes a column of the collection's BWT, at the cost of the function of that name in
@@ -58,11 +67,24 @@ impl Stored {
         notation: Notation,
         output: impl Write,
     ) -> Result<()> {
-        if column != Column::Order {
-            return Err(Error::refused("not implemented yet"));
-        }
-        let largest = self.catalog().string_count().saturating_sub(1) as u64;
-        write_numbers(self.catalog().input_numbers()?.map(u64::from), || largest, notation, output)
+        let compute = match column {
+            Column::Order => {
+                let numbers = self.catalog().input_numbers()?.map(u64::from);
+                let largest = self.catalog().string_count().saturating_sub(1) as u64;
+                return write_numbers(numbers, || largest, notation, output);
+            }
+            Column::IntervalSizes => {
+                let starts = tables::interval_starts(&self.into_index()?.bwt);
+                let sizes = || starts.sizes().map(|size| size as u64);
+                // The root's interval, the first, is the largest.
+                return write_numbers(sizes(), || sizes().next().unwrap_or(0), notation, output);
+            }
+            Column::Lcp => tables::lcp,
+            Column::SuffixLengths => tables::suffix_lengths,
+            Column::Documents => tables::document_array,
+        };
+        let table = compute(&self.into_index()?.bwt)?;
+        write_numbers(table.iter(), || table.max(), notation, output)
     }
 
     /// Writes each trie node's parent, failure link and depth on a line, separated by tabs. The

@@ -1,41 +1,126 @@
-//! An XBW with its catalog.
+//! The XBW of a collection, with its catalog.
 
 use std::io::Write;
+use std::path::Path;
 
-use bwx_io::container::{Kind, Metadata, Sections};
+use bwx_core::Rank;
+use bwx_io::container::{Kind, Metadata, Order, Sections, Tag};
+use bwx_order::Arrangement;
+use bwx_xbw::Xbw;
 
-use crate::{Catalog, Error, Index, Result, Summary};
+use crate::{Catalog, Error, Index, Origins, Result, Stored, Summary, file};
 
-/// An XBW, and what ties its patterns to the input.
+const LABELS: Tag = Tag::new(*b"XBWT");
+const LAST: Tag = Tag::new(*b"XBWL");
+/// For each terminator among the labels, the copies of its string beyond the first.
+const COPIES: Tag = Tag::new(*b"COPY");
+
+/// The trie of a collection's reversed strings as an XBW, and what ties it to the input.
+///
+/// It is the BWT with every shared suffix stored once. Build with
+/// [`reverse`](crate::Builder::reverse) for a trie that reads forwards.
 #[derive(Clone, Debug)]
+#[doc(alias = "XBW")]
 pub struct Trie {
+    pub(crate) xbw: Xbw,
+    /// A string's place is its rank among the leaves, depth first.
     pub(crate) catalog: Catalog,
 }
 
-fn missing<T>() -> Result<T> {
-    Err(Error::refused("tries are not implemented yet"))
-}
-
 impl Trie {
-    pub(crate) fn from_index(_: Index) -> Result<Self> {
-        missing()
+    /// The trie of an index, at the cost of [`Xbw::from_bwt`].
+    ///
+    /// A trie keeps the strings below each node together. The optimal, colex and rclo orders do
+    /// so already; another is regrouped, and then counts as [`Order::Unknown`].
+    pub fn from_index(index: Index) -> Result<Self> {
+        let Index { bwt, mut catalog, .. } = index;
+        let (xbw, moves) = Xbw::from_bwt(&bwt)?;
+        drop(bwt);
+        if !moves.is_identity() {
+            catalog.follow(moves, Order::Unknown)?;
+        }
+        Ok(Self { xbw, catalog })
     }
-    pub(crate) fn optimized(self) -> Result<Self> {
-        missing()
+
+    /// The index of the same strings in the same order, at the cost of [`Xbw::to_bwt`].
+    pub fn into_index(self) -> Result<Index> {
+        Ok(Index::new(self.xbw.to_bwt()?, self.catalog))
     }
-    pub(crate) fn into_index(self) -> Result<Index> {
-        missing()
+
+    /// Opens a file of kind `xbw`, or standard input for `-`: see [`Stored::open`].
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Stored::open_kind(path.as_ref(), Kind::Xbw)?.into_trie()
     }
-    pub(crate) fn verify(&self) -> Result<()> {
-        missing()
+
+    /// The XBW itself, with navigation.
+    pub fn xbw(&self) -> &Xbw {
+        &self.xbw
     }
-    pub(crate) fn write_to(&self, _: impl Write) -> Result<Summary> {
-        missing()
+
+    /// The order, strands and names.
+    pub fn catalog(&self) -> &Catalog {
+        &self.catalog
     }
+
+    /// The record behind each place, at the cost of [`Index::origins`].
+    pub fn origins(&self) -> Result<Origins<'_>> {
+        self.catalog.origins(|| Ok(bwx_bwt::invert::strings(&self.xbw.to_bwt()?)?))
+    }
+
+    /// The trie with each node's children in an order that gives its labels the fewest runs.
+    /// Linear time.
+    pub fn optimized(self) -> Result<Self> {
+        let Self { xbw, mut catalog } = self;
+        let (xbw, moves) = xbw.reorder_children(|labels, last| {
+            bwx_order::arrange_xbwt(labels, last, Arrangement::Optimal)
+        })?;
+        catalog.follow(moves, Order::Optimal)?;
+        Ok(Self { xbw, catalog })
+    }
+
+    /// Checks that the tables describe one tree, and that the strands agree with it. Linear time.
+    pub fn verify(&self) -> Result<()> {
+        self.xbw.verify().map_err(Error::damaged)?;
+        if self.catalog.both_strands {
+            self.catalog.verify_strands(&bwx_bwt::invert::strings(&self.xbw.to_bwt()?)?)?;
+        }
+        Ok(())
+    }
+
+    /// Writes a `.bwx` file, whole or not at all: see [`write_to`](Self::write_to).
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<Summary> {
+        file::save(path.as_ref(), |output| self.write_to(output))
+    }
+
+    /// Writes the bytes of a `.bwx` file, in linear time on all threads.
+    pub fn write_to(&self, output: impl Write) -> Result<Summary> {
+        file::write(output, &self.metadata(), &self.catalog, |writer| {
+            writer.symbols(LABELS, self.xbw.labels())?;
+            writer.bits(LAST, self.xbw.last_words(), self.xbw.labels().len())?;
+            writer.integers(COPIES, self.xbw.copies().iter().map(|copies| copies - 1))?;
+            Ok(())
+        })
+    }
+
     pub(crate) fn metadata(&self) -> Metadata {
-        self.catalog.metadata(Kind::Xbw)
+        let mut metadata = self.catalog.metadata(Kind::Xbw);
+        metadata.symbols = self.xbw.symbol_count();
+        metadata.runs = self.xbw.labels().run_count();
+        metadata.nodes = self.xbw.node_count();
+        metadata
     }
-    pub(crate) fn read(_: Catalog, _: &Sections) -> Result<Self> {
-        missing()
+
+    pub(crate) fn read(catalog: Catalog, sections: &Sections) -> Result<Self> {
+        let labels = sections.symbols(LABELS)?;
+        let (last, len) = sections.bits(LAST)?;
+        if len != labels.len() {
+            return Err(Error::damaged("XBWT and XBWL differ in length"));
+        }
+        let mut copies: Vec<u32> = sections.integers(COPIES)?;
+        // An overflow gives 0 copies, which no XBW has.
+        copies.iter_mut().for_each(|copies| *copies = copies.wrapping_add(1));
+        let xbw = Xbw::from_parts(labels, last, copies).map_err(Error::damaged)?;
+        catalog.expect_strings(xbw.string_count())?;
+        Ok(Self { xbw, catalog })
     }
 }
