@@ -125,3 +125,10 @@ pub(crate) fn parse_terminator(text: &str) -> Result<u8, String> {
         _ => Err(r"expected one ASCII character, or \0 or \n".into()),
     }
 }
+
+/// Refuses an option that this build can parse but not carry out.
+pub(crate) fn require_sdsl() -> anyhow::Result<()> {
+    let how = "this bwx was built without sdsl-lite; install it again with `--features sdsl`";
+    anyhow::ensure!(cfg!(feature = "sdsl"), how);
+    Ok(())
+}

@@ -6,6 +6,7 @@ mod commands;
 mod console;
 mod help;
 mod interrupt;
+mod queries;
 mod saving;
 mod units;
 

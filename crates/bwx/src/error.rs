@@ -42,6 +42,10 @@ pub enum Error {
     /// Another tool's file could not be read or written.
     #[error(transparent)]
     Exchange(exchange::Error),
+    /// A wavelet tree of sdsl-lite could not be built or written.
+    #[cfg(feature = "sdsl")]
+    #[error(transparent)]
+    Sdsl(bwx_sdsl::Error),
     /// A BWT could not be constructed.
     #[error(transparent)]
     Construct(#[from] bwx_bwt::Error),
@@ -109,6 +113,16 @@ impl From<exchange::Error> for Error {
         match error {
             exchange::Error::Io(error) => Self::Io(error),
             other => Self::Exchange(other),
+        }
+    }
+}
+
+#[cfg(feature = "sdsl")]
+impl From<bwx_sdsl::Error> for Error {
+    fn from(error: bwx_sdsl::Error) -> Self {
+        match error {
+            bwx_sdsl::Error::Io(error) => Self::Io(error),
+            other => Self::Sdsl(other),
         }
     }
 }

@@ -1,1 +1,209 @@
 //! An index to and from the files of other tools.
+//!
+//! Such a file holds a BWT and nothing else: no names, input numbers, strands or direction. An
+//! export writes the stored strings in the order of the index, and an import numbers the strings
+//! as they come in the file.
+//!
+//! DNA sorts as `ACGTN` here and in ropebwt, but as `ACGNT` in npy files and in the text of tools
+//! that sort by ASCII. Where both `N` and `T` occur the two BWTs have different rows, so the
+//! strings are extracted and sorted again, at the cost of a build.
+//!
+//! ```
+//! use bwx::exchange::{Format, Importer};
+//!
+//! let index = Importer::text().read(&b"TN$$AC\n"[..], &|_| ())?;
+//! let mut npy = Vec::new();
+//! index.export(Format::Npy, &mut npy)?;
+//!
+//! let back = Importer::new(Format::Npy).read(npy.as_slice(), &|_| ())?;
+//! assert_eq!(back.strings()?.iter().collect::<Vec<_>>(), [b"AT", b"CN"]);
+//! # Ok::<(), bwx::Error>(())
+//! ```
+
+use std::io::{Read, Write};
+use std::path::Path;
+
+use bwx_bwt::invert::{self, WalkError};
+use bwx_bwt::search::Samples;
+use bwx_core::{Alphabet, Rank, Strings, Symbol, SymbolVec};
+pub use bwx_io::exchange::Format;
+use bwx_io::exchange::{self, swap_n_and_t};
+use bwx_io::sequences::open_decompressed;
+
+use crate::{Catalog, Error, Event, Index, Observer, Order, Result, Stage, budget};
+
+impl Index {
+    /// Writes the BWT of DNA in another tool's format, in linear time.
+    ///
+    /// An npy file with both `N` and `T` costs a build. Its strings keep their places, unless the
+    /// index is in [`Order::Lex`]: then they are sorted as msbwt sorts them.
+    pub fn export(&self, format: Format, output: impl Write) -> Result<()> {
+        if format != Format::Npy || !has_n_and_t(&self.bwt) {
+            return Ok(exchange::write(format, &self.bwt, output)?);
+        }
+        let mut strings = strings_with_n_and_t_swapped(&self.bwt, self.samples.as_ref())?;
+        if self.catalog.order == Order::Lex {
+            strings = strings.permuted(&strings.lex_order())?;
+        }
+        let in_ascii_order = swap_n_and_t(&bwx_bwt::construct(strings)?);
+        Ok(exchange::write(format, &in_ascii_order, output)?)
+    }
+
+    /// Copies the BWT into a wavelet tree of sdsl-lite, to write for a C++ program or to search
+    /// with [`searcher_on`](Self::searcher_on). Costs what [`bwx_sdsl::WaveletTree::new`] does.
+    #[cfg(feature = "sdsl")]
+    pub fn wavelet_tree(&self, shape: bwx_sdsl::Shape) -> Result<bwx_sdsl::WaveletTree> {
+        Ok(bwx_sdsl::WaveletTree::new(&self.bwt, shape)?)
+    }
+}
+
+/// Makes an [`Index`] of another tool's BWT, after checking that it is that of a collection.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Importer {
+    /// `None` for text.
+    format: Option<Format>,
+    alphabet: Option<Alphabet>,
+    terminator: u8,
+    ascii_order: bool,
+    both_strands: bool,
+}
+
+impl Importer {
+    /// For a file in a binary format.
+    pub fn new(format: Format) -> Self {
+        Self { format: Some(format), ..Self::text() }
+    }
+
+    /// For a text with a byte for each symbol. A final newline is not a symbol.
+    pub fn text() -> Self {
+        Self {
+            format: None,
+            alphabet: None,
+            terminator: b'$',
+            ascii_order: false,
+            both_strands: false,
+        }
+    }
+
+    /// Sets the alphabet of a text. With `None`, the default, `ACGTN` is DNA and all else bytes.
+    pub fn alphabet(self, alphabet: Option<Alphabet>) -> Self {
+        Self { alphabet, ..self }
+    }
+
+    /// Sets the byte that ends a string in a text; by default `$`. It sorts before every letter.
+    pub fn terminator(self, terminator: u8) -> Self {
+        Self { terminator, ..self }
+    }
+
+    /// Says that a DNA text was sorted with `N` before `T`, and not in ropebwt's order.
+    pub fn ascii_order(self, ascii_order: bool) -> Self {
+        Self { ascii_order, ..self }
+    }
+
+    /// Says that string `2i + 1` is the reverse complement of string `2i`, as in ropebwt's default
+    /// order. That is checked, with all strings in memory, and the index then has both strands.
+    pub fn both_strands(self, both_strands: bool) -> Self {
+        Self { both_strands, ..self }
+    }
+
+    /// Like [`read`](Self::read), for a file that may be compressed, or standard input for `-`.
+    pub fn open(&self, path: impl AsRef<Path>, observer: Observer<'_>) -> Result<Index> {
+        let input = open_decompressed(&path).map_err(Error::from);
+        input.and_then(|input| self.read(input, observer)).map_err(|error| error.in_file(path))
+    }
+
+    /// Reads a BWT, in linear time; the check adds one LF step a symbol, on all threads. A file
+    /// that would not fit in the machine's memory is refused.
+    pub fn read(&self, input: impl Read, observer: Observer<'_>) -> Result<Index> {
+        observer(Event::Started(Stage::Reading));
+        let mut bwt = self.read_letters(input)?;
+        if bwt.count(Symbol::TERMINATOR) == 0 {
+            return Err(self.without_strings(&bwt));
+        }
+        let is_text = self.format.is_none();
+        let is_ascii = if is_text { self.ascii_order } else { self.format == Some(Format::Npy) };
+        if is_ascii && has_n_and_t(&bwt) {
+            observer(Event::Started(Stage::Constructing));
+            bwt = swap_n_and_t(&bwt);
+            let strings = strings_with_n_and_t_swapped(&bwt, None)?;
+            drop(bwt);
+            bwt = bwx_bwt::construct(strings)?;
+        } else {
+            if is_text && has_n_and_t(&bwt) {
+                observer(Event::Notice(
+                    &"the text has both N and T, and is taken in ropebwt's order, $ACGTN; if \
+                      its tool sorts N before T, as optimalBWT, BCR and grlBWT do, use --ascii-order",
+                ));
+            }
+            invert::validate(&bwt)?;
+        }
+        let catalog = Catalog::new(bwt.alphabet(), bwt.count(Symbol::TERMINATOR));
+        let index = Index::new(bwt, Catalog { order: Order::Unknown, ..catalog });
+        if self.both_strands { with_paired_strands(index) } else { Ok(index) }
+    }
+
+    fn read_letters(&self, input: impl Read) -> Result<SymbolVec> {
+        // A text is held whole while it is packed; the other formats take half a byte a symbol.
+        let memory = budget::available_memory();
+        Ok(match self.format {
+            None => exchange::read_text(input, self.alphabet, self.terminator, memory / 2)?,
+            Some(format) => exchange::read(format, input, memory.saturating_mul(2))?,
+        })
+    }
+
+    fn without_strings(&self, bwt: &SymbolVec) -> Error {
+        match self.format {
+            _ if bwt.is_empty() => Error::refused("the BWT is empty"),
+            None => Error::refused(format!(
+                "the text has no '{}' to end a string; name its terminator with --terminator",
+                self.terminator.escape_ascii()
+            )),
+            Some(_) => WalkError::NotABwt.into(),
+        }
+    }
+}
+
+fn with_paired_strands(mut index: Index) -> Result<Index> {
+    let strings = index.strings()?;
+    index.catalog.both_strands = true;
+    let can_pair = strings.alphabet() == Alphabet::Dna && strings.len().is_multiple_of(2);
+    if !can_pair || index.catalog.verify_strands(&strings).is_err() {
+        return Err(Error::refused(
+            "the strings do not come in pairs of a strand and its reverse complement; \
+             import without --both-strands",
+        ));
+    }
+    Ok(index)
+}
+
+fn has_n_and_t(bwt: &SymbolVec) -> bool {
+    let occurs = |letter| Alphabet::Dna.encode(letter).is_some_and(|symbol| bwt.count(symbol) > 0);
+    bwt.alphabet() == Alphabet::Dna && occurs(b'N') && occurs(b'T')
+}
+
+/// Sorting these strings as DNA is sorting the BWT's own with the two letters in each other's place.
+fn strings_with_n_and_t_swapped(bwt: &SymbolVec, samples: Option<&Samples>) -> Result<Strings> {
+    let count = bwt.count(Symbol::TERMINATOR);
+    let places = 0..u32::try_from(count).map_err(|_| WalkError::TooManyStrings(count))?;
+    // The strings are not yet measured, and the longest is at least as long as the mean.
+    let needed =
+        bwx_bwt::construct_memory(Alphabet::Dna, count, bwt.len(), bwt.len() / count.max(1));
+    if needed > budget::available_memory() {
+        return Err(Error::refused(format!(
+            "sorting N and T the other way round needs about {} MB, more than the machine allows",
+            needed / 1_000_000
+        )));
+    }
+    let mut strings = Strings::new(Alphabet::Dna);
+    invert::for_each_string(bwt, samples, places, |letters| {
+        for letter in letters.iter_mut() {
+            *letter ^= if matches!(*letter, b'N' | b'T') { b'N' ^ b'T' } else { 0 };
+        }
+        strings.push(letters).map_err(Error::from)
+    })?;
+    if strings.symbol_count() != bwt.len() {
+        return Err(WalkError::NotABwt.into());
+    }
+    Ok(strings)
+}

@@ -25,6 +25,8 @@ mod trie;
 pub use bwx_core::{Alphabet, Names, Strings};
 pub use bwx_io::container::{Kind, Order};
 pub use bwx_io::{output, sequences};
+#[cfg(feature = "sdsl")]
+pub use bwx_sdsl;
 pub use {bwx_ac, bwx_bwt, bwx_core, bwx_io, bwx_order, bwx_xbw};
 
 pub use builder::Builder;

@@ -2,10 +2,11 @@
 
 use std::path::PathBuf;
 
+use bwx::exchange::Format;
 use bwx::{Column, Notation, Stage, Stored};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use crate::arguments::parse_terminator;
+use crate::arguments::{parse_terminator, require_sdsl};
 use crate::console::Console;
 use crate::help::wrong_usage;
 use crate::saving::{refuse_terminal, text_output};
@@ -91,6 +92,9 @@ pub(crate) fn run(args: Args, console: &Console) -> anyhow::Result<()> {
     {
         refuse_terminal(&args.output)?;
     }
+    if args.to == Target::Sdsl {
+        require_sdsl()?;
+    }
     let mut output = text_output(&args.output, &[&args.file], console)?;
     console.stage(Stage::Reading);
     let stored = Stored::open(&args.file)?;
@@ -102,7 +106,15 @@ pub(crate) fn run(args: Args, console: &Console) -> anyhow::Result<()> {
         }
         (Target::Text, _) => stored.write_text(args.terminator.unwrap_or(b'$'), &mut output)?,
         (Target::Links, _) => stored.write_links(&mut output)?,
-        _ => anyhow::bail!("this form is not implemented yet"),
+        (Target::Fmd, _) => stored.into_index()?.export(Format::Fmd, &mut output)?,
+        (Target::Bre, _) => stored.into_index()?.export(Format::Bre, &mut output)?,
+        (Target::Npy, _) => stored.into_index()?.export(Format::Npy, &mut output)?,
+        #[cfg(feature = "sdsl")]
+        (Target::Sdsl, _) => {
+            let tree = stored.into_index()?.wavelet_tree(bwx::bwx_sdsl::Shape::Huffman)?;
+            tree.write_to(&mut output).map_err(bwx::Error::from)?;
+        }
+        _ => unreachable!("tables have a column, and a missing feature was refused"),
     }
     Ok(output.finish()?)
 }
