@@ -7,6 +7,7 @@
 mod columns;
 mod cuts;
 mod plan;
+mod planes;
 mod suffix_array;
 #[cfg(test)]
 mod tests;

@@ -19,15 +19,15 @@ use rayon::prelude::*;
 use super::Error;
 use super::plan::Plan;
 use super::text::{Pieces, Text};
-use kernel::{Round, Scratch};
-use queue::{Insertion, Segment, Share};
+use kernel::Round;
+use queue::{Queue, Segment, Share};
 use schedule::Schedule;
 use slab::Slab;
 
 /// Below this many symbols rewritten, a round is over before threads would have woken.
 const PARALLEL_WORK: usize = 1 << 19;
 /// An insertion takes about as long as rewriting this many symbols.
-const INSERTION_WORK: usize = 64;
+const INSERTION_WORK: usize = 32;
 
 pub(super) fn construct(
     text: Text,
@@ -54,9 +54,9 @@ fn construct_in_planes<const P: usize>(
     progress: &mut dyn FnMut(f64),
 ) -> Result<SymbolVec, Error> {
     let (mut schedule, tails) = Schedule::new(pieces, rounds);
-    let mut queue: Buffer<Insertion> = Buffer::zeroed(schedule.len());
+    let mut queue = Queue::zeroed(schedule.len());
     let (mut slabs, mut segments) = seed::sort_tails::<P>(&text, &tails, plan, &mut queue)?;
-    let mut next_queue = Buffer::zeroed(schedule.len());
+    let mut next_queue = Queue::zeroed(schedule.len());
     let mut windows = Buffer::zeroed(schedule.len());
 
     for offset in (0..rounds).rev() {
@@ -72,19 +72,19 @@ fn construct_in_planes<const P: usize>(
             window_start,
             &mut windows[fresh],
         );
-        for piece in joining.clone() {
-            queue[piece].window = windows[piece];
-        }
+        queue.windows[joining.clone()].copy_from_slice(&windows[joining.clone()]);
         segments.insert(0, Segment { entries: joining, base: 0 });
 
         let round = Round {
+            queue: &queue,
             shift: (field * P) as u32,
             windows: refills.then_some(&windows[..active]),
             terminators: (offset == 0).then(|| schedule.starts_string()),
             instructions: plan.instructions,
         };
-        let shares = queue::share(&queue, &segments, &mut slabs, plan.slab_limit);
-        let inserted = insert(&mut slabs, &shares, &mut next_queue[..active], &round);
+        let quota = plan.slab_limit.div_ceil(INSERTION_WORK);
+        let shares = queue::share(&queue.ranks, &segments, &mut slabs, quota);
+        let inserted = insert(&mut slabs, &shares, &mut next_queue, &round);
         segments = queue::next_segments(&slabs, &inserted, schedule.len_joined());
         std::mem::swap(&mut queue, &mut next_queue);
 
@@ -104,7 +104,8 @@ fn read_windows<const P: usize>(text: &Text, starts: &[usize], offset: usize, wi
         accelerated(
             #[inline(always)]
             || {
-                for (window, start) in windows.iter_mut().zip(starts) {
+                for (piece, (window, start)) in windows.iter_mut().zip(starts).enumerate() {
+                    text.prefetch(starts.get(piece + 16).unwrap_or(start) + offset);
                     *window = text.window::<P>(start + offset);
                 }
             },
@@ -121,16 +122,16 @@ fn read_windows<const P: usize>(text: &Text, starts: &[usize], offset: usize, wi
 fn insert<const P: usize>(
     slabs: &mut [Slab<P>],
     shares: &[Share],
-    mut sorted: &mut [Insertion],
+    next_queue: &mut Queue,
     round: &Round,
 ) -> Vec<Vec<u32>> {
-    let work = slabs.iter().map(Slab::len).sum::<usize>() + INSERTION_WORK * sorted.len();
-    let tasks: Vec<_> = (slabs.iter_mut().zip(shares))
-        .map(|(slab, share)| (slab, share, sorted.split_off_mut(..share.len).unwrap_or_default()))
-        .collect();
-    let run = |(slab, share, sorted)| {
-        Scratch::with(|scratch| kernel::insert(slab, share, sorted, round, scratch))
-    };
+    let mut sorted = next_queue.as_mut();
+    let tasks =
+        slabs.iter_mut().zip(shares).map(|(slab, share)| (slab, share, sorted.take(share.len)));
+    let tasks: Vec<_> = tasks.collect();
+    let work: usize =
+        tasks.iter().map(|(slab, share, _)| slab.len() + INSERTION_WORK * share.len).sum();
+    let run = |(slab, share, sorted)| kernel::insert(slab, share, sorted, round);
     if work < PARALLEL_WORK {
         tasks.into_iter().map(run).collect()
     } else {

@@ -5,10 +5,11 @@
 //! among such suffixes is known. That order comes from naming the pieces and sorting the suffixes of
 //! the much shorter text of names. The idea of cutting there is partDNA's (arXiv 2406.10610).
 
-use bwx_core::{Buffer, accelerated};
+use bwx_core::{Buffer, accelerated, prefetch};
 use rayon::prelude::*;
 
 use super::Error;
+use super::planes::bit_of_each_byte;
 use super::suffix_array::{check_status, threads};
 use super::text::{Pieces, Text};
 
@@ -16,6 +17,7 @@ use super::text::{Pieces, Text};
 pub(super) const PREFIX: usize = 8;
 /// Zeroes after the text, so that a sort key can be read anywhere.
 const PADDING: usize = 64 + PREFIX;
+const TIE_BATCH: usize = 512;
 const CHUNK: usize = 1 << 17;
 
 /// The first letters of a suffix as a number. A threshold must hold no zero byte: then a terminator
@@ -37,10 +39,10 @@ impl Cuts {
         (ranks[..text.len].par_chunks_mut(CHUNK).enumerate())
             .for_each(|(index, chunk)| text.copy_ranks_and_slots(index * CHUNK, chunk));
         let cuts_from = |start: usize| {
-            let ranks = &ranks[start..(text.len + 1).min(start + CHUNK) + PREFIX - 1];
+            let len = CHUNK.min(text.len + 1 - start);
             accelerated(
                 #[inline(always)]
-                || cuts_in(ranks, start, threshold),
+                || cuts_in(&ranks[start..], start, len, threshold),
             )
         };
         let chunks: Vec<_> =
@@ -58,8 +60,10 @@ impl Cuts {
     #[inline]
     fn phrase(&self, cut: usize) -> &[u8] {
         let next = self.bounds[cut + 1];
-        let beyond = self.ranks[next..next + PREFIX].iter().position(|&rank| rank == 0);
-        &self.ranks[self.bounds[cut]..next + beyond.map_or(PREFIX, |offset| offset + 1)]
+        let beyond = prefix(&self.ranks[next..]).swap_bytes();
+        // The lowest bit set marks the first zero byte.
+        let zeros = beyond.wrapping_sub(0x0101_0101_0101_0101) & !beyond & 0x8080_8080_8080_8080;
+        &self.ranks[self.bounds[cut]..next + PREFIX.min(zeros.trailing_zeros() as usize / 8 + 1)]
     }
 
     /// As many letters of a phrase as fit a word.
@@ -94,7 +98,15 @@ impl Cuts {
             .map(|cut| Keyed { key: self.sort_key(cut, bits), cut: cut as u32, repeats: false })
             .collect();
         keyed.par_sort_unstable_by_key(|keyed| keyed.key);
-        keyed.par_chunk_by_mut(|a, b| a.key == b.key).for_each(|tie| self.break_tie(tie));
+        // Batches end between ties, and are short enough for their phrases to stay in the cache.
+        let mut batches = Vec::new();
+        let mut rest = keyed.as_mut_slice();
+        while let Some(last) =
+            rest.get(rest.len().min(TIE_BATCH).wrapping_sub(1)).map(|last| last.key)
+        {
+            batches.extend(rest.split_off_mut(..rest.partition_point(|keyed| keyed.key <= last)));
+        }
+        batches.into_par_iter().for_each(|batch| self.break_ties(batch));
 
         let (mut names, mut distinct) = (vec![0; is_slot.len() - 1], 0);
         for (name, _) in names.iter_mut().zip(&is_slot[1..]).filter(|(_, is_slot)| **is_slot) {
@@ -108,14 +120,24 @@ impl Cuts {
         (names, distinct)
     }
 
-    fn break_tie(&self, tie: &mut [Keyed]) {
-        if tie.len() == 1 {
-            return;
+    fn break_ties(&self, batch: &mut [Keyed]) {
+        let ties = batch.chunk_by(|a, b| a.key == b.key).filter(|tie| tie.len() > 1);
+        let mut phrases: Vec<(&[u8], u32)> =
+            ties.flatten().map(|keyed| (&[][..], keyed.cut)).collect();
+        phrases.iter().for_each(|&(_, cut)| prefetch(&self.bounds[cut as usize]));
+        for (phrase, cut) in &mut phrases {
+            prefetch(&self.ranks[self.bounds[*cut as usize]]);
+            *phrase = self.phrase(*cut as usize);
         }
-        let phrase = |keyed: &Keyed| self.phrase(keyed.cut as usize);
-        tie.par_sort_unstable_by(|a, b| phrase(a).cmp(phrase(b)));
-        for index in 1..tie.len() {
-            tie[index].repeats = phrase(&tie[index - 1]) == phrase(&tie[index]);
+        let mut rest = phrases.as_mut_slice();
+        for tie in batch.chunk_by_mut(|a, b| a.key == b.key).filter(|tie| tie.len() > 1) {
+            let phrases = rest.split_off_mut(..tie.len()).unwrap_or_default();
+            phrases.par_sort_unstable_by(|a, b| a.0.cmp(b.0));
+            let mut before = &[][..];
+            for (keyed, &mut (phrase, cut)) in tie.iter_mut().zip(phrases) {
+                (keyed.cut, keyed.repeats) =
+                    (cut, std::mem::replace(&mut before, phrase) == phrase);
+            }
         }
     }
 }
@@ -136,18 +158,23 @@ fn squeeze(bytes: u64, bits: usize) -> u64 {
     join(quads, 0x0000_0000_ffff_ffff, 4 * (8 - bits))
 }
 
+/// `ranks` reaches past the `len` positions far enough for whole steps.
 #[inline(always)]
-fn cuts_in(ranks: &[u8], start: usize, threshold: u64) -> Vec<usize> {
+fn cuts_in(ranks: &[u8], start: usize, len: usize, threshold: u64) -> Vec<usize> {
     let mut cuts = Vec::new();
-    let mut found = [0; 256];
-    for first in (0..ranks.len() + 1 - PREFIX).step_by(found.len()) {
-        let mut count = 0;
-        // Cuts fall at random, so they are collected without a branch.
-        for (offset, window) in ranks[first..].windows(PREFIX).take(found.len()).enumerate() {
-            found[count % 256] = offset as u8;
-            count += usize::from(prefix(window) < threshold);
+    for first in (0..len).step_by(64) {
+        // Compares 64 prefixes at once, from their last letters to their first.
+        let mut is_below = [0u8; 64];
+        for (offset, limit) in threshold.to_be_bytes().into_iter().enumerate().rev() {
+            for (is_below, &rank) in is_below.iter_mut().zip(&ranks[first + offset..][..64]) {
+                *is_below = u8::from(rank < limit) | u8::from(rank == limit) & *is_below;
+            }
         }
-        cuts.extend(found[..count].iter().map(|&offset| start + first + usize::from(offset)));
+        let mut found = bit_of_each_byte(&is_below, 0) & !0 >> (64 - (len - first).min(64));
+        while found != 0 {
+            cuts.push(start + first + found.trailing_zeros() as usize);
+            found &= found - 1;
+        }
     }
     cuts
 }

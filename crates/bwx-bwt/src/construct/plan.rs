@@ -26,7 +26,7 @@ const MOST_ROUNDS_LOG: usize = 14;
 
 /// Strings up to this length always go whole through the column engine, the smallest in memory.
 pub(super) fn always_short(alphabet: Alphabet) -> usize {
-    if alphabet == Alphabet::Dna { 511 } else { 63 }
+    if alphabet == Alphabet::Dna { 320 } else { 63 }
 }
 
 #[derive(Clone, Copy, Debug)]

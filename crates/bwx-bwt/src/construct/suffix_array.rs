@@ -6,6 +6,7 @@ use bwx_core::{Buffer, SymbolVec, prefetch};
 use rayon::prelude::*;
 
 use super::Error;
+use super::planes::to_planes;
 use super::text::{Text, histogram};
 
 /// The longest text sorted with 32-bit positions. libsais has crashed just below 2^31.
@@ -135,22 +136,6 @@ impl SortedSuffixes {
             Ranks::Wide(ranks) => histogram(ranks),
         }
     }
-}
-
-/// Up to 64 values as bit planes.
-pub(super) fn to_planes<const P: usize>(values: &[u16]) -> [u64; P] {
-    let mut bytes = [[0u8; 64]; 2];
-    for (index, value) in values.iter().enumerate() {
-        [bytes[0][index], bytes[1][index]] = value.to_le_bytes();
-    }
-    std::array::from_fn(|plane| {
-        u64::from_le_bytes(std::array::from_fn(|eight| {
-            let eight = u64::from_le_bytes(bytes[plane / 8].as_chunks().0[eight]);
-            // The product collects the lowest bit of each byte in its top byte.
-            ((eight >> (plane % 8) & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080)
-                >> 56) as u8
-        }))
-    })
 }
 
 pub(super) fn construct(mut text: Text, widest_narrow_text: usize) -> Result<SymbolVec, Error> {

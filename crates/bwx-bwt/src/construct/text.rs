@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use bwx_core::{Alphabet, PackedText, Strings, Symbol};
+use bwx_core::{Alphabet, PackedText, Strings, Symbol, prefetch};
 use rayon::prelude::*;
 
 /// All strings, each behind a slot for its terminator. A letter's *code* is its rank among the
@@ -66,6 +66,17 @@ impl Text {
         let end = start + ranks.len();
         let slots = &self.starts[self.starts.partition_point(|&slot| slot < start)..];
         slots.iter().take_while(|&&slot| slot < end).for_each(|slot| ranks[slot - start] = 0);
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(&self, position: usize) {
+        match &self.packed {
+            PackedText::Bytes(bytes) => bytes.get(position).into_iter().for_each(prefetch),
+            PackedText::Dna { codes, unknown } => {
+                codes.get(position / 32).into_iter().for_each(prefetch);
+                unknown.get(position / 64).into_iter().for_each(prefetch);
+            }
+        }
     }
 
     /// `32 / P` codes of `P` bits from `start` on, the first in the lowest bits.

@@ -9,7 +9,7 @@ pub enum InstructionSet {
     Portable,
     /// AVX2, BMI1, BMI2, LZCNT and POPCNT.
     Avx2,
-    /// AVX-512 F, BW, VL and VPOPCNTDQ.
+    /// AVX-512 F, BW, VL, VBMI2 and VPOPCNTDQ.
     Avx512,
 }
 
@@ -27,7 +27,12 @@ fn detect() -> InstructionSet {
     use std::arch::is_x86_feature_detected as has;
     if !(has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt") && has!("popcnt")) {
         InstructionSet::Portable
-    } else if has!("avx512f") && has!("avx512bw") && has!("avx512vl") && has!("avx512vpopcntdq") {
+    } else if has!("avx512f")
+        && has!("avx512bw")
+        && has!("avx512vl")
+        && has!("avx512vbmi2")
+        && has!("avx512vpopcntdq")
+    {
         InstructionSet::Avx512
     } else {
         InstructionSet::Avx2

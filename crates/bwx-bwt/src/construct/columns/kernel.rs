@@ -1,21 +1,32 @@
 //! One round in one slab.
 //!
-//! The slab is rewritten a chunk of words at a time, in four loops with no branch on the data:
-//! scatter the insertions, weave them into the old bits, count the codes, and rank the insertions.
-//! The same source is compiled for each instruction set.
+//! The slab is rewritten a chunk of words at a time, in four steps with no branch on the data:
+//! scatter the insertions into bits, weave them into the old bits, count the codes before each
+//! word, and rank the insertions. `scalar` and `avx512` each implement the last three.
 #![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod scalar;
+mod scatter;
 
 use std::cell::RefCell;
 
 use bwx_core::{InstructionSet, accelerated};
 
-use super::queue::{Insertion, Share};
-use super::slab::Slab;
+use super::queue::{Insertions, Queue, Share};
+use super::slab::{LINE, SPARE, Slab};
+use scalar::Scalar;
+use scatter::NewBits;
 
 /// Words in a chunk: its counts fit 16 bits, and its tables the first-level cache.
-const CHUNK: usize = 256;
+const CHUNK: usize = 128;
+const COUNTS: usize = LINE + CHUNK + SPARE;
+/// Entries after the last insertion, so that whole vectors can be read.
+const LANES: usize = 16;
 
 pub(super) struct Round<'a> {
+    pub queue: &'a Queue,
     /// Where this round's code stands in a window.
     pub shift: u32,
     /// New windows by piece, if the queued ones are used up.
@@ -25,29 +36,70 @@ pub(super) struct Round<'a> {
     pub instructions: InstructionSet,
 }
 
-/// For four codes, the counts before each word of a chunk, in 16 bits each.
-type GroupCounts = [u64; CHUNK];
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Aligned<T>(T);
 
-/// Working memory that a thread keeps from slab to slab.
+/// The counts of four codes in a chunk, 16 bits each. Entry `LINE + w` counts up to the end of word
+/// `w`, and the entries before those stay zero.
+type GroupCounts = Aligned<[u64; COUNTS]>;
+
+/// A slab's insertions, each array followed by `LANES` more entries.
 #[derive(Default)]
-pub(super) struct Scratch {
-    /// The slab's insertions, with bit positions for ranks.
-    placed: Vec<Insertion>,
-    counts: Vec<GroupCounts>,
+struct Placed {
+    len: usize,
+    /// Bit positions from the slab's first line. The one after the last is `u32::MAX`.
+    positions: Vec<u32>,
+    windows: Vec<u32>,
+    pieces: Vec<u32>,
+    codes: Vec<u8>,
 }
 
-impl Scratch {
-    pub(super) fn with<T>(work: impl FnOnce(&mut Scratch) -> T) -> T {
-        const KEPT: usize = 1 << 16;
-        thread_local!(static SCRATCH: RefCell<Scratch> = RefCell::default());
-        SCRATCH.with_borrow_mut(|scratch| {
-            let result = work(scratch);
-            if scratch.placed.len() > KEPT {
-                scratch.placed = Vec::new();
-            }
-            result
-        })
+/// Some words of a slab, and the insertions from the first that falls in them.
+struct Chunk<'a, const P: usize> {
+    /// From the chunk's first word to the end of the spare words.
+    planes: [&'a mut [u64]; P],
+    /// A multiple of `LINE`, at most `CHUNK`.
+    words: usize,
+    first_position: u32,
+    placed: &'a Placed,
+    first_insertion: usize,
+    /// One entry for every four codes that the planes can spell.
+    counts: &'a mut [GroupCounts],
+    distinct: usize,
+}
+
+/// A slab's part of the next round's queue, with one stretch for each code.
+struct Sorted<'a> {
+    queue: Insertions<&'a mut [u32]>,
+    /// No array of the queue is shorter.
+    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
+    len: usize,
+    cursors: [u32; 256],
+    before_chunk: [u32; 256],
+}
+
+impl Sorted<'_> {
+    #[inline(always)]
+    fn push(&mut self, placed: &Placed, insertion: usize, rank_in_chunk: u32) {
+        let code = usize::from(placed.codes[insertion]);
+        let at = self.cursors[code] as usize;
+        self.cursors[code] += 1;
+        self.queue.ranks[at] = self.before_chunk[code].wrapping_add(rank_in_chunk);
+        self.queue.windows[at] = placed.windows[insertion];
+        self.queue.pieces[at] = placed.pieces[insertion];
     }
+}
+
+trait Steps<const P: usize> {
+    /// Weaves, counts and ranks the `insertions` of a chunk.
+    fn rewrite(
+        &mut self,
+        chunk: &mut Chunk<P>,
+        new: &NewBits<P>,
+        insertions: usize,
+        sorted: &mut Sorted,
+    );
 }
 
 /// Inserts the slab's share, and leaves it in `sorted` by code, each with its rank in the slab.
@@ -55,291 +107,188 @@ impl Scratch {
 pub(super) fn insert<const P: usize>(
     slab: &mut Slab<P>,
     share: &Share,
-    sorted: &mut [Insertion],
+    sorted: Insertions<&mut [u32]>,
     round: &Round,
-    scratch: &mut Scratch,
 ) -> Vec<u32> {
-    #[cfg(target_arch = "x86_64")]
-    if round.instructions.has_fast_pdep() {
-        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-        fn avx2<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        #[target_feature(
-            enable = "avx512f,avx512bw,avx512vl,avx512vpopcntdq,bmi1,bmi2,lzcnt,popcnt"
-        )]
-        fn avx512<T>(work: impl FnOnce() -> T) -> T {
-            work()
-        }
-        // SAFETY: the plan's instruction set is one that the processor has.
-        return unsafe {
-            if round.instructions == InstructionSet::Avx512 {
-                avx512(
-                    #[inline(always)]
-                    || insert_with::<P, true>(slab, share, sorted, round, scratch),
-                )
-            } else {
-                avx2(
-                    #[inline(always)]
-                    || insert_with::<P, true>(slab, share, sorted, round, scratch),
-                )
-            }
-        };
-    }
-    accelerated(
-        #[inline(always)]
-        || insert_with::<P, false>(slab, share, sorted, round, scratch),
-    )
-}
-
-#[inline(always)]
-fn code<const P: usize>(insertion: &Insertion, shift: u32) -> usize {
-    (insertion.window >> shift) as usize % (1 << P)
-}
-
-#[inline(always)]
-fn insert_with<const P: usize, const PDEP: bool>(
-    slab: &mut Slab<P>,
-    share: &Share,
-    sorted: &mut [Insertion],
-    round: &Round,
-    scratch: &mut Scratch,
-) -> Vec<u32> {
-    let distinct = slab.counts.len();
+    thread_local!(static SCRATCH: RefCell<(Placed, Vec<GroupCounts>)> = RefCell::default());
     if share.len == 0 {
-        return vec![0; distinct];
+        return vec![0; slab.counts.len()];
     }
-    slab.reserve(share.len);
-    slab.start -= share.len;
-    // The zero bits that fill the first word move along like old symbols of code 0.
-    let (first_word, padding) = (slab.start / 64, (slab.start % 64) as u32);
-    if scratch.placed.len() < share.len {
-        scratch.placed.resize(share.len, Insertion::default());
-    }
-    scratch.counts.resize(distinct.div_ceil(4).max((1 << P) / 4), [0; CHUNK]);
-    let placed = &mut scratch.placed[..share.len];
-    let inserted = place::<P>(share, round, padding, placed);
-    if let Some(is_terminator) = round.terminators {
-        let terminators = placed.iter().filter(|insertion| is_terminator[insertion.piece as usize]);
-        slab.terminators = terminators.map(|insertion| insertion.rank - padding).collect();
-    }
-
-    let mut queues = Queues { cursors: [0; 256], before_chunk: [0; 256], sorted };
-    queues.before_chunk[0] = padding.wrapping_neg();
-    for code in 1..distinct {
-        queues.cursors[code] = queues.cursors[code - 1] + inserted[code - 1];
-    }
-    let stride = slab.stride();
-    let mut planes = slab.words.chunks_exact_mut(stride);
-    let mut planes: [&mut [u64]; P] =
-        std::array::from_fn(|_| &mut planes.next().expect("P planes")[first_word..]);
-
-    // Past the last insertion every symbol is already in its place.
-    let words = placed[share.len - 1].rank as usize / 64 + 1;
-    let mut rest = &*placed;
-    for first in (0..words).step_by(CHUNK) {
-        let len = CHUNK.min(words - first);
-        let count =
-            rest.partition_point(|insertion| (insertion.rank as usize) < 64 * (first + len));
-        let (here, later) = rest.split_at(count);
-        let mut new = NewBits { places: [0; CHUNK], planes: [[0; CHUNK]; P] };
-        scatter(here, round.shift, &mut new);
-        weave::<P, PDEP>(&mut planes, first..first + len, rest.len(), &new);
-        let chunk: [&[u64]; P] = std::array::from_fn(|plane| &planes[plane][first..first + len]);
-        let totals = count_chunk(&chunk, distinct, &mut scratch.counts);
-        queues.rank(here, round.shift, &chunk, &scratch.counts);
-        add_totals(&mut queues.before_chunk[..distinct], &totals);
-        rest = later;
-    }
-    slab.counts.iter_mut().zip(&inserted).for_each(|(count, more)| *count += more);
-    inserted[..distinct].to_vec()
-}
-
-/// Copies the share into one array, with each rank turned into a bit position from the slab's first
-/// word. Returns the number of each code.
-#[inline(always)]
-fn place<const P: usize>(
-    share: &Share,
-    round: &Round,
-    padding: u32,
-    placed: &mut [Insertion],
-) -> [u32; 256] {
-    let mut rest = &mut *placed;
-    for &(entries, offset) in &share.parts {
-        let offset = offset.wrapping_add(padding);
-        let targets = rest.split_off_mut(..entries.len()).unwrap_or_default();
-        for (target, entry) in targets.iter_mut().zip(entries) {
-            *target = Insertion { rank: entry.rank.wrapping_add(offset), ..*entry };
+    SCRATCH.with_borrow_mut(|(placed, counts)| {
+        counts.resize((1 << P) / 4, Aligned([0; COUNTS]));
+        let inserted = Task { slab, share, sorted, round, placed, counts }.dispatch();
+        // A thread keeps its arrays from slab to slab, unless they have grown large.
+        if placed.len > 1 << 17 {
+            *placed = Placed::default();
         }
-    }
-    if let Some(windows) = round.windows {
-        placed
-            .iter_mut()
-            .for_each(|insertion| insertion.window = windows[insertion.piece as usize]);
-    }
-    let mut counts = [0; 256];
-    placed.iter().for_each(|insertion| counts[code::<P>(insertion, round.shift)] += 1);
-    counts
+        inserted
+    })
 }
 
-/// The insertions of one chunk, as bits.
-struct NewBits<const P: usize> {
-    places: [u64; CHUNK],
-    planes: [[u64; CHUNK]; P],
+struct Task<'a, const P: usize> {
+    slab: &'a mut Slab<P>,
+    share: &'a Share,
+    sorted: Insertions<&'a mut [u32]>,
+    round: &'a Round<'a>,
+    placed: &'a mut Placed,
+    counts: &'a mut [GroupCounts],
 }
 
-#[inline(always)]
-fn scatter<const P: usize>(insertions: &[Insertion], shift: u32, new: &mut NewBits<P>) {
-    for insertion in insertions {
-        let (word, bit) = (insertion.rank as usize / 64 % CHUNK, insertion.rank % 64);
-        let code = code::<P>(insertion, shift) as u64;
-        new.places[word] |= 1 << bit;
-        for (plane, bits) in new.planes.iter_mut().enumerate() {
-            bits[word] |= (code >> plane & 1) << bit;
+impl<const P: usize> Task<'_, P> {
+    fn dispatch(self) -> Vec<u32> {
+        #[cfg(target_arch = "x86_64")]
+        match self.round.instructions {
+            // SAFETY: the plan's instruction set is one that the processor has.
+            InstructionSet::Avx512 => return unsafe { avx512::run(self) },
+            // SAFETY: the same.
+            set if set.has_fast_pdep() => return unsafe { scalar::run_with_pdep(self) },
+            _ => {}
         }
+        accelerated(
+            #[inline(always)]
+            || self.run(Scalar::<false>),
+        )
+    }
+
+    #[inline(always)]
+    fn run(self, mut steps: impl Steps<P>) -> Vec<u32> {
+        let Task { slab, share, sorted, round, placed, counts } = self;
+        slab.reserve(share.len);
+        slab.start -= share.len;
+        // The zero bits that fill the first line move along like old symbols of code 0.
+        let padding = (slab.start % (64 * LINE)) as u32;
+        placed.fill::<P>(share, round, padding);
+        if let Some(is_terminator) = round.terminators {
+            let insertions = placed.positions.iter().zip(&placed.pieces).take(share.len);
+            slab.terminators.reserve_exact(share.len);
+            slab.terminators.extend(
+                insertions
+                    .filter(|(_, piece)| is_terminator[**piece as usize])
+                    .map(|(at, _)| at - padding),
+            );
+            slab.terminators.shrink_to_fit();
+        }
+
+        let distinct = slab.counts.len();
+        let inserted = count_bytes::<P>(&placed.codes[..share.len], distinct);
+        let len = sorted.ranks.len().min(sorted.windows.len()).min(sorted.pieces.len());
+        let mut sorted = Sorted { queue: sorted, len, cursors: [0; 256], before_chunk: [0; 256] };
+        sorted.before_chunk[0] = padding.wrapping_neg();
+        for code in 1..distinct {
+            sorted.cursors[code] = sorted.cursors[code - 1] + inserted[code - 1];
+        }
+
+        // Past the last insertion every symbol is already in its place.
+        let words = (placed.positions[share.len - 1] as usize / 64 + 1).next_multiple_of(LINE);
+        let (stride, first_word) = (slab.stride(), slab.start / (64 * LINE) * LINE);
+        let (mut first_insertion, mut new) = (0, NewBits::new());
+        for first in (0..words).step_by(CHUNK) {
+            let mut planes = slab.words.chunks_exact_mut(stride);
+            let mut chunk = Chunk {
+                planes: std::array::from_fn(|_| {
+                    &mut planes.next().expect("P planes")[first_word + first..]
+                }),
+                words: CHUNK.min(words - first),
+                first_position: 64 * first as u32,
+                placed,
+                first_insertion,
+                counts,
+                distinct,
+            };
+            let insertions = new.scatter(&chunk);
+            steps.rewrite(&mut chunk, &new, insertions, &mut sorted);
+            first_insertion += insertions;
+            add_totals(&mut sorted.before_chunk[..distinct], counts, CHUNK.min(words - first));
+        }
+        slab.counts.iter_mut().zip(&inserted).for_each(|(count, more)| *count += more);
+        inserted
     }
 }
 
-/// Spreads the low bits of `old` over the places that `gaps` leaves free.
-#[inline(always)]
-fn open_gaps<const PDEP: bool>(mut old: u64, mut gaps: u64) -> u64 {
-    #[cfg(target_arch = "x86_64")]
-    if PDEP {
-        // SAFETY: `insert` sets PDEP only on a processor with BMI2.
-        return unsafe { std::arch::x86_64::_pdep_u64(old, !gaps) };
-    }
-    while gaps != 0 {
-        // Adding the bits from the lowest gap up to themselves moves them up by one.
-        old = old.wrapping_add(old & (gaps | gaps.wrapping_neg()));
-        gaps &= gaps - 1;
-    }
-    old
-}
-
-/// Rewrites `words`. The old bits stand as far ahead as there are insertions still `pending`.
-#[inline(always)]
-fn weave<const P: usize, const PDEP: bool>(
-    planes: &mut [&mut [u64]; P],
-    words: std::ops::Range<usize>,
-    pending: usize,
-    new: &NewBits<P>,
-) {
-    let mut source = 64 * words.start + pending;
-    // Only the last word's read can reach the spare word, as long as the insertions are in order.
-    let last_source = (source + 64 * words.len() - 64) / 64;
-    let limit = planes[0].len() - 2;
-    assert!(planes.iter().all(|plane| plane.len() == limit + 2) && words.end <= limit + 1);
-    let _ = last_source;
-    for (index, word) in words.enumerate().take(CHUNK) {
-        let gaps = new.places[index];
-        let (from, shift) = ((source / 64).min(limit), source % 64);
-        for (plane, bits) in planes.iter_mut().zip(&new.planes) {
-            // SAFETY: `from + 1` and `word` are at most `limit + 1`, the last index of each plane.
-            unsafe {
-                let pair = u128::from(*plane.get_unchecked(from + 1)) << 64
-                    | u128::from(*plane.get_unchecked(from));
-                let old = (pair >> shift) as u64;
-                *plane.get_unchecked_mut(word) = open_gaps::<PDEP>(old, gaps) | bits[index];
+impl Placed {
+    #[inline(always)]
+    fn fill<const P: usize>(&mut self, share: &Share, round: &Round, padding: u32) {
+        self.len = share.len;
+        if self.codes.len() < self.len + LANES {
+            for array in [&mut self.positions, &mut self.windows, &mut self.pieces] {
+                array.resize(self.len + LANES, 0);
+            }
+            self.codes.resize(self.len + LANES, 0);
+        }
+        let mut filled = 0;
+        for (entries, offset) in &share.parts {
+            let (places, offset) = (filled..filled + entries.len(), offset.wrapping_add(padding));
+            filled = places.end;
+            let ranks = &round.queue.ranks[entries.clone()];
+            for (position, rank) in self.positions[places.clone()].iter_mut().zip(ranks) {
+                *position = rank.wrapping_add(offset);
+            }
+            self.pieces[places.clone()].copy_from_slice(&round.queue.pieces[entries.clone()]);
+            if round.windows.is_none() {
+                self.windows[places].copy_from_slice(&round.queue.windows[entries.clone()]);
             }
         }
-        source += (!gaps).count_ones() as usize;
+        self.positions[self.len] = u32::MAX;
+        if let Some(windows) = round.windows {
+            for (window, &piece) in self.windows.iter_mut().zip(&self.pieces[..self.len]) {
+                *window = windows[piece as usize];
+            }
+        }
+        for (code, window) in self.codes.iter_mut().zip(&self.windows[..self.len]) {
+            *code = ((window >> round.shift) % (1 << P)) as u8;
+        }
     }
 }
 
-/// The places of a word whose planes from `first` on spell `value`.
 #[inline(always)]
-fn matches<const P: usize>(word: [u64; P], first: usize, value: usize) -> u64 {
-    let planes = word.iter().skip(first).enumerate();
-    planes.fold(!0, |all, (bit, plane)| all & (plane ^ ((value >> bit & 1) as u64).wrapping_sub(1)))
-}
-
-/// Fills `counts` for the words of a chunk, and returns its totals, four codes to an entry.
-#[inline(always)]
-fn count_chunk<const P: usize>(
-    chunk: &[&[u64]; P],
-    distinct: usize,
-    counts: &mut [GroupCounts],
-) -> [u64; 64] {
-    let len = chunk[0].len();
-    let chunk = chunk.map(|plane| &plane[..len]);
-    let mut totals = [0; 64];
-    for (group, counts) in counts[..distinct.div_ceil(4)].iter_mut().enumerate() {
-        // Kept apart from the running sum, this loop becomes vector code.
-        for (index, count) in counts[..len].iter_mut().enumerate() {
-            let word: [u64; P] = std::array::from_fn(|plane| chunk[plane][index]);
-            let ours = matches(word, 2, group);
-            let [all, low, high, both] = [!0, word[0], word[1], word[0] & word[1]]
-                .map(|bits| u64::from((bits & ours).count_ones()));
-            *count =
-                (all + both - low - high) | (low - both) << 16 | (high - both) << 32 | both << 48;
+fn count_bytes<const P: usize>(codes: &[u8], distinct: usize) -> Vec<u32> {
+    let mut counts = [0; 256];
+    if P > 3 {
+        codes.iter().for_each(|&code| counts[usize::from(code)] += 1);
+    } else {
+        // With few codes, a vector pass for each is faster than a table.
+        counts[0] = codes.len() as u32;
+        for code in 1..distinct {
+            for chunk in codes.chunks(1 << 15) {
+                let count = chunk.iter().fold(0u16, |count, &c| count + u16::from(c == code as u8));
+                counts[code] += u32::from(count);
+            }
+            counts[0] -= counts[code];
         }
-        let mut sum = 0;
-        for count in &mut counts[..len] {
-            sum += std::mem::replace(count, sum);
-        }
-        totals[group] = sum;
     }
-    totals
+    counts[..distinct].to_vec()
+}
+
+/// The count of `code` in the first `words` of a chunk.
+#[inline(always)]
+fn count_before(counts: &[GroupCounts], code: usize, words: usize) -> u32 {
+    u32::from((counts[code / 4].0[LINE - 1 + words] >> (code % 4 * 16)) as u16)
 }
 
 #[inline(always)]
-fn field(packed: u64, code: usize) -> u32 {
-    u32::from((packed >> (code % 4 * 16)) as u16)
-}
-
-#[inline(always)]
-fn add_totals(counts: &mut [u32], totals: &[u64; 64]) {
-    for (code, count) in counts.iter_mut().enumerate() {
-        *count = count.wrapping_add(field(totals[code / 4], code));
+fn add_totals(totals: &mut [u32], counts: &[GroupCounts], words: usize) {
+    for (code, total) in totals.iter_mut().enumerate() {
+        *total = total.wrapping_add(count_before(counts, code, words));
     }
 }
 
 /// The occurrences of each code in a slab.
 pub(super) fn count_codes<const P: usize>(slab: &Slab<P>, distinct: usize) -> Vec<u32> {
-    let (mut totals, mut counts) = (vec![0; distinct], vec![[0; CHUNK]; distinct.div_ceil(4)]);
+    let mut counts = vec![Aligned([0; COUNTS]); distinct.div_ceil(4)];
+    let mut totals = vec![0; distinct];
     totals[0] = ((slab.start % 64) as u32).wrapping_neg();
-    let stride = slab.stride();
+    let (used, stride) = (slab.used_words(), slab.stride());
     accelerated(
         #[inline(always)]
         || {
-            for first in (slab.start / 64..stride - 1).step_by(CHUNK) {
-                let len = CHUNK.min(stride - 1 - first);
-                let chunk: [_; P] =
-                    std::array::from_fn(|p| &slab.words[p * stride + first..][..len]);
-                add_totals(&mut totals, &count_chunk(&chunk, distinct, &mut counts));
+            for first in used.clone().step_by(CHUNK) {
+                let words = CHUNK.min(used.end - first);
+                let planes: [_; P] =
+                    std::array::from_fn(|p| &slab.words[p * stride + first..][..words]);
+                scalar::count(planes, &mut counts);
+                add_totals(&mut totals, &counts, words);
             }
         },
     );
     totals
-}
-
-/// A slab's part of the next round's queue, with one stretch for each code.
-struct Queues<'a> {
-    sorted: &'a mut [Insertion],
-    cursors: [u32; 256],
-    before_chunk: [u32; 256],
-}
-
-impl Queues<'_> {
-    #[inline(always)]
-    fn rank<const P: usize>(
-        &mut self,
-        insertions: &[Insertion],
-        shift: u32,
-        chunk: &[&[u64]; P],
-        counts: &[GroupCounts],
-    ) {
-        let counts = &counts[..(1 << P) / 4];
-        let chunk = chunk.map(|plane| &plane[..chunk[0].len()]);
-        for insertion in insertions {
-            let (word, bit) = (insertion.rank as usize / 64 % CHUNK, insertion.rank % 64);
-            let code = code::<P>(insertion, shift);
-            let same = matches::<P>(std::array::from_fn(|plane| chunk[plane][word]), 0, code);
-            let in_chunk =
-                field(counts[code / 4][word], code) + (same & ((1 << bit) - 1)).count_ones();
-            let rank = self.before_chunk[code].wrapping_add(in_chunk);
-            self.sorted[self.cursors[code] as usize] = Insertion { rank, ..*insertion };
-            self.cursors[code] += 1;
-        }
-    }
 }

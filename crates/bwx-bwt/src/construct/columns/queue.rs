@@ -2,18 +2,40 @@
 
 use std::ops::Range;
 
-use super::INSERTION_WORK;
+use bwx_core::Buffer;
+
 use super::slab::Slab;
 
-/// The next symbol of one piece.
-#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-pub(super) struct Insertion {
-    /// Its row once the round is over, less the base of its segment.
-    pub rank: u32,
+/// The next symbol of each piece, as three arrays so that vector code can move them.
+#[derive(Default)]
+pub(super) struct Insertions<T> {
+    /// The row once the round is over, less the base of the segment.
+    pub ranks: T,
     /// The codes around the round's offset, so that the text is read only now and then.
-    pub window: u32,
-    pub piece: u32,
+    pub windows: T,
+    pub pieces: T,
+}
+
+pub(super) type Queue = Insertions<Buffer<u32>>;
+
+impl Queue {
+    pub(super) fn zeroed(len: usize) -> Queue {
+        let [ranks, windows, pieces] = [(); 3].map(|()| Buffer::zeroed(len));
+        Insertions { ranks, windows, pieces }
+    }
+
+    pub(super) fn as_mut(&mut self) -> Insertions<&mut [u32]> {
+        Insertions { ranks: &mut self.ranks, windows: &mut self.windows, pieces: &mut self.pieces }
+    }
+}
+
+impl Insertions<&mut [u32]> {
+    /// Splits off the first `len` entries.
+    pub(super) fn take(&mut self, len: usize) -> Self {
+        let [ranks, windows, pieces] = [&mut self.ranks, &mut self.windows, &mut self.pieces]
+            .map(|array| array.split_off_mut(..len).expect("the queue holds every piece"));
+        Insertions { ranks, windows, pieces }
+    }
 }
 
 /// A stretch of the queue. Segments are listed in row order, and so are the entries of each.
@@ -25,41 +47,42 @@ pub(super) struct Segment {
 
 /// The insertions of one slab.
 #[derive(Default)]
-pub(super) struct Share<'a> {
+pub(super) struct Share {
     /// Entries, and what to add to their ranks, wrapping, for their places in the slab.
-    pub parts: Vec<(&'a [Insertion], u32)>,
+    pub parts: Vec<(Range<usize>, u32)>,
     pub len: usize,
 }
 
 /// Divides the insertions among the slabs. The first segment holds the pieces that join, whose
 /// rows come before all others.
-pub(super) fn share<'a, const P: usize>(
-    queue: &'a [Insertion],
+pub(super) fn share<const P: usize>(
+    ranks: &[u32],
     segments: &[Segment],
     slabs: &mut Vec<Slab<P>>,
-    slab_limit: usize,
-) -> Vec<Share<'a>> {
+    mut quota: usize,
+) -> Vec<Share> {
     let joining = segments[0].entries.len();
-    // An empty BWT has no slab to follow, so the first column is spread evenly over new ones.
-    let mut quota = usize::MAX;
-    if let [only] = slabs.as_slice()
-        && only.len() == 0
-    {
-        let insertions: usize = segments.iter().map(|segment| segment.entries.len()).sum();
-        quota = slab_limit.div_ceil(INSERTION_WORK);
-        *slabs = vec![only.clone(); insertions.div_ceil(quota).max(1)];
+    // An empty BWT has no slab to follow, so the first column is spread over new ones, `quota` each.
+    match slabs.as_slice() {
+        [only] if only.len() == 0 => {
+            let insertions: usize = segments.iter().map(|segment| segment.entries.len()).sum();
+            *slabs = vec![only.clone(); insertions.div_ceil(quota).max(1)];
+        }
+        _ => quota = usize::MAX,
     }
 
     let mut shares: Vec<Share> = slabs.iter().map(|_| Share::default()).collect();
     let (mut slab, mut first_row, mut old_end, mut earlier) = (0, 0, slabs[0].len(), 0);
     for (index, segment) in segments.iter().enumerate() {
         let base = segment.base + if index > 0 { joining } else { 0 };
-        let mut entries = &queue[segment.entries.clone()];
+        let mut entries = segment.entries.clone();
         while !entries.is_empty() {
-            let old_rows_before = |i: usize| base + entries[i].rank as usize - (earlier + i);
+            let old_rows_before =
+                |i: usize| base + ranks[entries.start + i] as usize - (earlier + i);
             let most = entries.len().min(quota - shares[slab].len);
             let taken = count_while(most, |i| old_rows_before(i) <= old_end);
-            let part = entries.split_off(..taken).unwrap_or_default();
+            let part = entries.start..entries.start + taken;
+            entries.start = part.end;
             shares[slab].parts.push((part, base.wrapping_sub(first_row) as u32));
             shares[slab].len += taken;
             earlier += taken;

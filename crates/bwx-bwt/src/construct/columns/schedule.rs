@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::queue::Insertion;
+use super::queue::Queue;
 use crate::construct::text::Pieces;
 
 /// The words of `joined` under one count.
@@ -84,7 +84,7 @@ impl Schedule {
     }
 
     /// Queues the pieces of this length, each at the place of its own number, and returns those.
-    pub(super) fn join(&mut self, len: usize, queue: &mut [Insertion]) -> Range<usize> {
+    pub(super) fn join(&mut self, len: usize, queue: &mut Queue) -> Range<usize> {
         let joining = self.len_joined..self.at_least[len];
         self.mark_joined(joining.end);
         bwx_core::accelerated(
@@ -104,7 +104,7 @@ impl Schedule {
                     }
                     let rank =
                         before_word + (self.joined[word] & ((1 << (row % 64)) - 1)).count_ones();
-                    queue[piece] = Insertion { rank, window: 0, piece: piece as u32 };
+                    (queue.ranks[piece], queue.pieces[piece]) = (rank, piece as u32);
                 }
             },
         );

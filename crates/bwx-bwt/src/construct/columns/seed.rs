@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::queue::{Insertion, Segment};
+use super::queue::{Queue, Segment};
 use super::slab::Slab;
 use crate::construct::Error;
 use crate::construct::plan::Plan;
@@ -16,7 +16,7 @@ pub(super) fn sort_tails<const P: usize>(
     text: &Text,
     tails: &[Range<usize>],
     plan: &Plan,
-    queue: &mut [Insertion],
+    queue: &mut Queue,
 ) -> Result<(Vec<Slab<P>>, Vec<Segment>), Error> {
     let sorted = SortedSuffixes::new(text, tails.iter().cloned(), plan.widest_narrow_text)?;
     let mut end = 0;
@@ -31,11 +31,11 @@ pub(super) fn sort_tails<const P: usize>(
     let slab_from = |base: usize| {
         let mut ranks = sorted.ranks_before(base..sorted.len().min(base + plan.slab_limit));
         let whole_tails = ranks.iter().enumerate().filter(|&(_, &rank)| rank == 0);
-        let insertions: Vec<Insertion> = whole_tails
+        let insertions: Vec<(u32, u32)> = whole_tails
             .map(|(offset, _)| {
                 let position = sorted.position(base + offset);
                 let piece = tail_starts.partition_point(|&start| start < position) as u32;
-                Insertion { rank: offset as u32, window: 0, piece }
+                (offset as u32, piece)
             })
             .collect();
         ranks.retain(|&rank| rank != 0);
@@ -49,7 +49,9 @@ pub(super) fn sort_tails<const P: usize>(
     let segments = queued.into_iter().map(|(base, insertions)| {
         let entries = filled..filled + insertions.len();
         filled = entries.end;
-        queue[entries.clone()].copy_from_slice(&insertions);
+        for (entry, insertion) in entries.clone().zip(insertions) {
+            (queue.ranks[entry], queue.pieces[entry]) = insertion;
+        }
         Segment { entries, base }
     });
     Ok((slabs, segments.collect()))

@@ -2,18 +2,23 @@
 
 use std::ops::Range;
 
-use bwx_core::{PlaneSink, SymbolVec, accelerated};
+use bwx_core::{Buffer, PlaneSink, SymbolVec, accelerated};
 
 use crate::construct::Error;
-use crate::construct::suffix_array::to_planes;
+use crate::construct::planes::to_planes;
 use crate::construct::text::Text;
+
+/// Planes start on a cache line of this many words.
+pub(super) const LINE: usize = 8;
+/// Zero words after each plane, so that whole lines can be read and written across its end.
+pub(super) const SPARE: usize = 4 * LINE;
 
 /// Codes as `P` bit planes. They end at a word's end and grow towards the front, so that one
 /// forward pass can rewrite them in place. Bits before `start` are zero.
 #[derive(Clone)]
 pub(super) struct Slab<const P: usize> {
-    /// The planes one after another, each followed by a spare word for reading across words.
-    pub words: Vec<u64>,
+    /// The planes one after another, each followed by its spare words.
+    pub words: Buffer<u64>,
     /// The first bit in use, in each plane.
     pub start: usize,
     /// The occurrences of each code.
@@ -24,17 +29,17 @@ pub(super) struct Slab<const P: usize> {
 
 impl<const P: usize> Slab<P> {
     pub(super) fn from_codes(codes: &[u16], distinct: usize) -> Self {
-        let stride = codes.len().div_ceil(64) + 1;
-        let mut words = vec![0; P * stride];
-        for (index, codes) in codes.rchunks(64).rev().enumerate() {
+        let end = codes.len().div_ceil(64).next_multiple_of(LINE);
+        let mut words = Buffer::zeroed(P * (end + SPARE));
+        for (index, codes) in codes.rchunks(64).enumerate() {
             for (plane, bits) in to_planes::<P>(codes).into_iter().enumerate() {
-                words[plane * stride + index] = bits << (64 - codes.len());
+                words[plane * (end + SPARE) + end - 1 - index] = bits << (64 - codes.len());
             }
         }
-        Self::counted(words, codes.len().wrapping_neg() % 64, distinct.max(1))
+        Self::counted(words, 64 * end - codes.len(), distinct.max(1))
     }
 
-    fn counted(words: Vec<u64>, start: usize, distinct: usize) -> Self {
+    fn counted(words: Buffer<u64>, start: usize, distinct: usize) -> Self {
         let mut slab = Slab { words, start, counts: Vec::new(), terminators: Vec::new() };
         slab.counts = super::kernel::count_codes(&slab, distinct);
         slab
@@ -45,26 +50,30 @@ impl<const P: usize> Slab<P> {
         self.words.len() / P
     }
 
-    pub(super) fn len(&self) -> usize {
-        64 * (self.stride() - 1) - self.start
+    /// The words of a plane that hold codes.
+    pub(super) fn used_words(&self) -> Range<usize> {
+        self.start / 64..self.stride() - SPARE
     }
 
-    /// Some words of each plane, behind `room` zero words.
-    fn copy_words(&self, range: Range<usize>, room: usize) -> Vec<u64> {
-        let stride = room + range.len() + 1;
-        let mut words = vec![0; P * stride];
-        for (new, old) in words.chunks_mut(stride).zip(self.words.chunks(self.stride())) {
-            new[room..stride - 1].copy_from_slice(&old[range.clone()]);
+    pub(super) fn len(&self) -> usize {
+        64 * self.used_words().end - self.start
+    }
+
+    /// Some words of each plane behind room for `more` codes, and the first bit in use there.
+    fn copy_words(&self, range: Range<usize>, more: usize) -> (Buffer<u64>, usize) {
+        let end = (more.div_ceil(64) + range.len()).next_multiple_of(LINE);
+        let mut words = Buffer::zeroed(P * (end + SPARE));
+        for (new, old) in words.chunks_mut(end + SPARE).zip(self.words.chunks(self.stride())) {
+            new[end - range.len()..end].copy_from_slice(&old[range.clone()]);
         }
-        words
+        (words, 64 * (end - range.len()) + self.start.saturating_sub(64 * range.start))
     }
 
     /// Makes room at the front for `insertions`, and for more to come.
     pub(super) fn reserve(&mut self, insertions: usize) {
         if insertions > self.start {
-            let room = (insertions + self.len() / 4).div_ceil(64);
-            self.words = self.copy_words(self.start / 64..self.stride() - 1, room);
-            self.start = 64 * room + self.start % 64;
+            (self.words, self.start) =
+                self.copy_words(self.used_words(), insertions + self.len() / 4);
         }
     }
 
@@ -72,18 +81,14 @@ impl<const P: usize> Slab<P> {
         if parts <= 1 {
             return vec![self];
         }
-        let (first, end) = (self.start / 64, self.stride() - 1);
-        let part_len = (end - first).div_ceil(parts);
+        let used = self.used_words();
+        let part_len = used.len().div_ceil(parts);
         let part = |word: usize| {
-            let room = part_len / 4;
-            let words = self.copy_words(word..end.min(word + part_len), room);
-            Self::counted(
-                words,
-                64 * room + self.start.saturating_sub(64 * word),
-                self.counts.len(),
-            )
+            let (words, start) =
+                self.copy_words(word..used.end.min(word + part_len), 64 * part_len / 4);
+            Self::counted(words, start, self.counts.len())
         };
-        (first..end).step_by(part_len).map(part).collect()
+        used.clone().step_by(part_len).map(part).collect()
     }
 
     /// Hands over some places as final codes: 0 for the terminator, and one more for the others.
