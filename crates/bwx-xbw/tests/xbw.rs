@@ -173,7 +173,7 @@ fn noise(len: usize) -> Vec<u8> {
 #[test]
 fn overlapping_reads_span_several_blocks() {
     let genome = noise(30_000);
-    let read = |i: usize| genome[i * 7919 % 29_900..][..30 + i % 60].to_vec();
+    let read = |i: usize| genome[i * 7919 % 29_899..][..30 + i % 61].to_vec();
     let reads: Vec<_> = (0..40_000).map(read).collect();
     let (xbw, _) = check_conversions(Alphabet::Dna, Layout::Dense, &reads);
     assert!(xbw.labels().len() > SymbolVec::BLOCK);
