@@ -1,0 +1,235 @@
+//! The memory that each step of a build will need, from the sizes of its input.
+
+use bwx_core::{Alphabet, Layout, SymbolVec};
+use bwx_io::container::Order;
+use bwx_io::sequences::BatchSize;
+
+use crate::Builder;
+use crate::merge::distinct_symbols;
+
+/// The program, the buffers of its input and output, and pages that are only partly used.
+const FIXED_BYTES: usize = 14 << 20;
+/// The blocks that one thread has in hand.
+const THREAD_BYTES: usize = 4 << 20;
+/// Threads may take this fraction of the budget; beyond it, fewer are used.
+const THREADS_SHARE: usize = 4;
+/// A batch has at least this many symbols...
+const SMALLEST_BATCH: usize = 1 << 18;
+/// ...and this fraction of those before it, as each merge rewrites them all.
+const SMALLEST_GROWTH: usize = 32;
+
+/// The size of some records, as they are in the input.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Size {
+    pub(super) records: usize,
+    symbols: usize,
+    name_bytes: usize,
+    longest: usize,
+}
+
+impl Size {
+    /// The size with one more record, which brings the totals to `next`.
+    #[inline]
+    pub(super) fn with_record(self, next: &BatchSize) -> Size {
+        let longest = self.longest.max(next.symbols - self.symbols - 1);
+        Size { records: next.strings, symbols: next.symbols, name_bytes: next.name_bytes, longest }
+    }
+
+    #[inline]
+    pub(super) fn is_within(self, bound: Size) -> bool {
+        self.records <= bound.records
+            && self.symbols <= bound.symbols
+            && self.name_bytes <= bound.name_bytes
+            && self.longest <= bound.longest
+    }
+
+    pub(super) fn with_headroom(self) -> Size {
+        self.scaled(1.01)
+    }
+
+    /// More or fewer records of the same kind.
+    fn scaled(self, factor: f64) -> Size {
+        let [records, symbols, name_bytes] =
+            [self.records, self.symbols, self.name_bytes].map(|count| scale(count, factor));
+        Size { records, symbols, name_bytes, ..self }
+    }
+
+    fn plus(self, other: Size) -> Size {
+        Size {
+            records: self.records + other.records,
+            symbols: self.symbols + other.symbols,
+            name_bytes: self.name_bytes + other.name_bytes,
+            longest: self.longest.max(other.longest),
+        }
+    }
+
+    fn names_memory(self) -> usize {
+        if self.name_bytes == 0 { 0 } else { self.name_bytes + self.records * size_of::<usize>() }
+    }
+}
+
+fn scale(count: usize, factor: f64) -> usize {
+    (count as f64 * factor).ceil().min(SymbolVec::MAX_LEN as f64) as usize
+}
+
+/// The BWT of some records.
+#[derive(Clone, Copy, Default)]
+struct Built {
+    size: Size,
+    runs: usize,
+    bytes: usize,
+}
+
+/// A budget, and what the batches so far hold of it.
+pub(super) struct Ledger {
+    budget: usize,
+    offered_threads: usize,
+    alphabet: Alphabet,
+    /// The symbols seen so far, or before the first batch all of the alphabet.
+    distinct_symbols: usize,
+    order: Order,
+    strands: usize,
+    built: Built,
+}
+
+impl Ledger {
+    pub(super) fn new(builder: &Builder, alphabet: Alphabet, budget: usize) -> Self {
+        Ledger {
+            budget,
+            offered_threads: rayon::current_num_threads(),
+            alphabet,
+            distinct_symbols: alphabet.size(),
+            order: builder.order,
+            strands: 1 + usize::from(builder.both_strands),
+            built: Built::default(),
+        }
+    }
+
+    /// The threads that the budget can afford.
+    pub(super) fn threads(&self) -> usize {
+        (self.budget / THREADS_SHARE / THREAD_BYTES).clamp(1, self.offered_threads)
+    }
+
+    /// The runs of the batches so far.
+    pub(super) fn runs(&self) -> usize {
+        self.built.runs
+    }
+
+    /// The first batch may turn the alphabet of patterns from DNA to bytes.
+    pub(super) fn set_alphabet(&mut self, alphabet: Alphabet) {
+        if alphabet != self.alphabet {
+            (self.alphabet, self.distinct_symbols) = (alphabet, alphabet.size());
+        }
+    }
+
+    /// Notes that `batch` has been merged, giving `bwt`.
+    pub(super) fn record(&mut self, batch: Size, bwt: &SymbolVec) {
+        self.distinct_symbols = distinct_symbols(&[bwt]);
+        self.built = Built {
+            size: self.built.size.plus(batch),
+            runs: bwt.run_count(),
+            bytes: bwt.heap_bytes(),
+        };
+    }
+
+    /// Whether to let a batch grow to this size.
+    pub(super) fn admits(&self, batch: Size) -> bool {
+        batch.symbols <= smallest_batch(self.built.size)
+            || self.holds(self.to_add(self.built, batch))
+    }
+
+    /// Whether these records, if they are all, can be indexed in the dense layout.
+    pub(super) fn fits_whole(&self, all: Size) -> bool {
+        let dense = self.layout_memory(Layout::Dense, all, 0);
+        let built = Built { size: all, runs: all.symbols * self.strands, bytes: dense };
+        self.holds(
+            self.to_add(Built::default(), all).max(self.to_finish(built) + all.names_memory()),
+        )
+    }
+
+    /// Whether the batch can be added, and the index then finished even if it adds no run.
+    pub(super) fn fits_batch(&self, batch: Size) -> bool {
+        let after = Built { size: self.built.size.plus(batch), ..self.built };
+        let adding = if batch.records == 0 { 0 } else { self.to_add(self.built, batch) };
+        self.holds(adding.max(self.to_finish(after)))
+    }
+
+    /// Whether input of `growth` times what has been seen would not fit, even with no more runs.
+    pub(super) fn is_likely_to_run_out(&self, batch: Size, growth: f64) -> bool {
+        let size = self.built.size.plus(batch).scaled(growth);
+        !self.holds(self.to_build(Built { size, ..self.built }))
+    }
+
+    /// A budget for input of `growth` times what has been seen, if runs grow as the symbols do.
+    pub(super) fn enough(&self, batch: Size, growth: f64) -> usize {
+        let data =
+            self.to_build(self.grown(self.built, self.built.size.plus(batch).scaled(growth)));
+        // A larger budget affords more threads.
+        let all_threads = self.offered_threads * THREAD_BYTES;
+        let rest = FIXED_BYTES + data;
+        rest + all_threads.min(rest / (THREADS_SHARE - 1)).max(THREAD_BYTES)
+    }
+
+    fn holds(&self, data: usize) -> bool {
+        FIXED_BYTES + self.threads() * THREAD_BYTES + data <= self.budget
+    }
+
+    /// The peak of a build that ends in `built`, with the smallest batches.
+    fn to_build(&self, built: Built) -> usize {
+        let Size { symbols, longest, .. } = built.size;
+        let share = (smallest_batch(built.size) + longest) as f64 / symbols.max(1) as f64;
+        let last_batch = built.size.scaled(share.min(1.0)).with_headroom();
+        let before = if share < 1.0 { built } else { Built::default() };
+        self.to_add(before, last_batch).max(self.to_finish(built))
+    }
+
+    /// The peak of constructing a batch beside `built`, and of merging the two.
+    fn to_add(&self, built: Built, batch: Size) -> usize {
+        let (strings, symbols) = (batch.records * self.strands, batch.symbols * self.strands);
+        let constructing =
+            bwx_bwt::construct_memory(self.alphabet, strings, symbols, batch.longest);
+        let merging = if built.size.records == 0 {
+            0
+        } else {
+            let all = built.size.plus(batch);
+            let inputs = built.bytes + self.layout_memory(Layout::Dense, batch, 0);
+            // The inputs are freed as the result grows.
+            (inputs + all.symbols * self.strands / 8).max(self.grown(built, all).bytes)
+        };
+        // The reader holds a record at a byte a letter, in a buffer that doubles.
+        let reading = 2 * batch.longest.max(built.size.longest);
+        reading + merging.max(built.bytes + batch.names_memory() + constructing)
+    }
+
+    /// The peak of ordering the strings, and of writing the index with its names.
+    fn to_finish(&self, built: Built) -> usize {
+        let strings = built.size.records * self.strands;
+        let ordering = match self.order {
+            Order::Input => 0,
+            Order::Lex | Order::Concat => 56 * strings + built.runs / 2,
+            _ => 36 * strings,
+        };
+        // The file is encoded in memory, in less than a byte a run and less than the BWT takes.
+        let writing = built.runs.min(built.bytes) + 12 * strings + 2 * built.size.names_memory();
+        built.bytes + ordering.max(writing)
+    }
+
+    /// What `built` would be at another size. With nothing to go by, every symbol is a run.
+    fn grown(&self, built: Built, size: Size) -> Built {
+        let runs = match built.size.symbols {
+            0 => size.symbols * self.strands,
+            symbols => scale(built.runs, size.symbols as f64 / symbols as f64),
+        };
+        let [dense, run_length] =
+            [Layout::Dense, Layout::RunLength].map(|layout| self.layout_memory(layout, size, runs));
+        Built { size, runs, bytes: dense.min(run_length).max(built.bytes) }
+    }
+
+    fn layout_memory(&self, layout: Layout, size: Size, runs: usize) -> usize {
+        layout.memory(self.alphabet, self.distinct_symbols, size.symbols * self.strands, runs)
+    }
+}
+
+fn smallest_batch(before: Size) -> usize {
+    SMALLEST_BATCH.max(before.symbols / SMALLEST_GROWTH)
+}

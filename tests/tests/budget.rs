@@ -1,0 +1,89 @@
+//! `bwx build --memory`: the same bytes under any budget, or a refusal that names one that works.
+
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use bwx::sequences::{ReadOptions, Reader};
+use bwx::{Builder, Event, Order, Stage};
+use bwx_tests::{Sandbox, fasta, random};
+use fastrand::Rng;
+
+/// A sandbox with `reads.fa`, which takes several batches under the least budget that works.
+fn with_reads(letters: &str, count: usize, length: usize) -> Sandbox {
+    let (sandbox, mut rng) = (Sandbox::new(), Rng::with_seed(1));
+    let genome = random::word(&mut rng, letters, 20_000..=20_000);
+    let read = |_| genome[rng.usize(..genome.len() - length)..][..length].to_owned();
+    sandbox.write("reads.fa", fasta(&(0..count).map(read).collect::<Vec<_>>()));
+    sandbox
+}
+
+/// The amount that a refusal asks for.
+fn amount_in(error: &str) -> &str {
+    assert!(error.contains("--memory"), "{error}");
+    error.split_whitespace().last().unwrap()
+}
+
+fn assert_the_budget_named_gives_the_same_bytes(sandbox: &Sandbox, options: &str) {
+    let build = format!("build reads.fa -t 2 {options}");
+    let error = sandbox.fails(&format!("{build} --memory 1M -o small.bwx"));
+    sandbox.ok(&format!("{build} --memory {} -o small.bwx", amount_in(&error)));
+    sandbox.ok(&format!("{build} -o whole.bwx"));
+    assert!(sandbox.read("small.bwx") == sandbox.read("whole.bwx"), "{options}");
+}
+
+#[test]
+fn the_budget_that_a_refusal_names_works() {
+    assert_the_budget_named_gives_the_same_bytes(&with_reads("ACGT", 3, 10), "");
+    assert_the_budget_named_gives_the_same_bytes(&with_reads("ACGT", 30_000, 100), "--names");
+    assert_the_budget_named_gives_the_same_bytes(
+        &with_reads("ACGT", 100, 10_000),
+        "--both-strands",
+    );
+    assert_the_budget_named_gives_the_same_bytes(
+        &with_reads("acgtxyz", 30_000, 30),
+        "--alphabet bytes",
+    );
+}
+
+#[test]
+fn a_refusal_leaves_no_file() {
+    let sandbox = with_reads("ACGT", 10_000, 100);
+    let reads = sandbox.read("reads.fa");
+    let error = sandbox.pipe("build - --names --memory 1M --tmp-dir . -o out.bwx", reads).failure();
+    assert!(error.contains("more than") && amount_in(&error).ends_with('M'), "{error}");
+    assert!(sandbox.fails("build reads.fa --tmp-dir missing -o out.bwx").contains("missing"));
+    assert_eq!(sandbox.files(), ["reads.fa"]);
+}
+
+/// The bytes of the index, and the number of batches that were merged into it.
+fn build(sandbox: &Sandbox, builder: &Builder, names: bool) -> bwx::Result<(Vec<u8>, usize)> {
+    let mut options = ReadOptions::default();
+    options.names = names;
+    let reader = Reader::open(&[sandbox.path("reads.fa")], &options)?;
+    let batches = AtomicUsize::new(0);
+    let index = builder.read(reader, &|event| {
+        if let Event::Progress { stage: Stage::Merging, .. } = event {
+            batches.fetch_add(1, Relaxed);
+        }
+    })?;
+    let mut bytes = Vec::new();
+    index.write_to(&mut bytes)?;
+    Ok((bytes, batches.into_inner()))
+}
+
+#[test]
+fn batches_change_no_byte_under_any_option() {
+    let sandbox = with_reads("ACGT", 1500, 600);
+    let plain = Builder::new().tmp_dir(Some(sandbox.folder().into()));
+    let orders = [Order::Optimal, Order::Input, Order::Rclo, Order::Lex, Order::Concat];
+    let others = [plain.clone().reverse(true), plain.clone().both_strands(true).forget_order(true)];
+    let builders = orders.map(|order| plain.clone().order(order)).into_iter().chain(others);
+    for (builder, names) in builders.zip([true, false].into_iter().cycle()) {
+        let (whole, batches) = build(&sandbox, &builder, names).unwrap();
+        assert_eq!(batches, 0, "what fits is built at once");
+        let within = |megabytes: usize| builder.clone().memory(Some(megabytes * 1_000_000));
+        let least = (1..100).find_map(|megabytes| build(&sandbox, &within(megabytes), names).ok());
+        let (batched, batches) = least.unwrap();
+        assert!(batches > 1 && batched == whole, "{batches} batches of {builder:?}");
+    }
+    assert_eq!(sandbox.files(), ["reads.fa"]);
+}
