@@ -30,7 +30,7 @@ use std::path::{Path, PathBuf};
 
 use same_file::Handle;
 
-use compress::Codec;
+use compress::{BLOCK_BYTES, Codec};
 use staged::Staged;
 pub use staged::remove_unfinished;
 
@@ -116,14 +116,19 @@ impl Output {
         let mut output = Self::create(&path, inputs)?;
         output.codec = Codec::from_extension(path.as_ref());
         if output.codec.is_some() {
-            output.capacity = compress::batch_bytes();
+            // Two blocks a thread even out their differing times.
+            output.capacity = 2 * rayon::current_num_threads() * BLOCK_BYTES;
         }
         Ok(output)
     }
 
-    /// The most memory that its buffers and compressors take, roughly. Constant time.
-    pub fn memory(&self) -> usize {
-        self.capacity + self.codec.map_or(0, |codec| self.capacity + codec.working_memory())
+    /// Compresses fewer blocks at a time if that is needed to stay within `memory` bytes, but at
+    /// least one. Returns roughly what it will take. The bytes written do not change.
+    pub fn limit_memory(&mut self, memory: usize) -> usize {
+        let Some(codec) = self.codec else { return self.capacity };
+        let blocks = (memory / codec.memory_per_block()).clamp(1, self.capacity / BLOCK_BYTES);
+        self.capacity = self.pending.len().next_multiple_of(BLOCK_BYTES).max(blocks * BLOCK_BYTES);
+        self.capacity / BLOCK_BYTES * codec.memory_per_block()
     }
 
     /// Whether both would end up in one file, or both on standard output.

@@ -6,12 +6,7 @@ use std::path::Path;
 use liblzma::stream::{Check, Filters, LzmaOptions, Stream};
 use rayon::prelude::*;
 
-const BLOCK_BYTES: usize = 1 << 20;
-
-/// How much to gather so that every thread has blocks to compress.
-pub(super) fn batch_bytes() -> usize {
-    2 * rayon::current_num_threads() * BLOCK_BYTES
-}
+pub(super) const BLOCK_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
 pub(super) enum Codec {
@@ -32,15 +27,15 @@ impl Codec {
         }
     }
 
-    /// What the encoders of all threads take.
-    pub(super) fn working_memory(self) -> usize {
-        let mebibytes = match self {
+    /// An encoder, with the block before and after.
+    pub(super) fn memory_per_block(self) -> usize {
+        let encoder_mebibytes = match self {
             Self::Gzip => 1,
             Self::Zstd => 3,
             Self::Bzip2 => 8,
             Self::Xz => 14,
         };
-        rayon::current_num_threads() * (mebibytes << 20)
+        (encoder_mebibytes << 20) + 2 * BLOCK_BYTES
     }
 
     pub(super) fn write_blocks(self, bytes: &[u8], sink: &mut impl Write) -> io::Result<()> {

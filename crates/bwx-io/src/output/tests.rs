@@ -82,6 +82,19 @@ fn every_codec_reads_back_and_ignores_the_thread_count() {
     }
 }
 
+#[test]
+fn a_limit_on_memory_does_not_change_the_bytes() {
+    let folder = tempfile::tempdir().unwrap();
+    let (free, limited) = (folder.path().join("free.zst"), folder.path().join("limited.zst"));
+    let text = b"GATTACA\n".repeat(500_000);
+    write(&free, &text);
+    let mut output = Output::create_compressed(&limited, NO_INPUTS).unwrap();
+    assert!(output.limit_memory(usize::MAX) > output.limit_memory(0));
+    output.write_all(&text).unwrap();
+    output.finish().unwrap();
+    assert_eq!(fs::read(limited).unwrap(), fs::read(free).unwrap());
+}
+
 #[cfg(unix)]
 #[test]
 fn links_permissions_and_devices_survive() {
