@@ -20,20 +20,14 @@ const MOST_BITMAPS: usize = 8;
 /// A letter on fewer than one parenthesis in this many gets a plain list and no row.
 const RARE_SHARE: usize = 1024;
 /// The bound on the direct table, in entries of two bytes.
-const DIRECT_ENTRIES: usize = 1 << 17;
+const DIRECT_ENTRIES: usize = 1 << 16;
 
-/// Where the parentheses of one letter are kept.
-#[derive(Clone, Copy)]
-struct Route {
-    /// A row of the layout, or after those a rare list.
-    row: u32,
-    /// Added to a rank, this gives the next gap.
-    offset: u32,
-}
+/// The row of a code that labels no arc. The other rows are those of the layout, then the lists.
+pub(crate) const NO_ROW: u16 = 256;
 
 #[derive(Clone)]
-pub(crate) enum Layout {
-    Bitmaps(Bitmaps),
+enum Layout {
+    Bitmaps(Bitmaps<64>),
     Buckets(Buckets),
 }
 
@@ -43,8 +37,10 @@ pub(crate) struct Arcs {
     /// The letters that occur, as bytes in the alphabet's order, each with its first parenthesis.
     letters: Vec<(u8, u32)>,
     /// By code; longer than needed, so that a mask replaces the bounds check.
-    routes: Box<[Route; 512]>,
-    rows: u32,
+    row_of: Box<[u16; 512]>,
+    /// By row: what to add to a rank to get the next gap.
+    offsets: Box<[u32; 256]>,
+    layout_rows: usize,
     layout: Layout,
     rare: Vec<Vec<u32>>,
     /// The next gap by row and gap. Empty unless all of it fits the bound.
@@ -56,60 +52,41 @@ impl Arcs {
     pub(crate) fn new(alphabet: Alphabet, parens: usize, labelled: &[(Symbol, ParenSet)]) -> Self {
         let sizes: Vec<usize> = labelled.iter().map(|(_, set)| set.len()).collect();
         let is_common = |size: usize| size >= parens / RARE_SHARE;
-        let common = sizes.iter().filter(|&&size| is_common(size)).count();
-        let as_bitmaps = common <= MOST_BITMAPS;
-
-        // Other bytes have an empty set. As a row of buckets it is small, and spares a branch on
-        // the spaces and punctuation of prose.
-        let empty = ParenSet::List(Vec::new());
-        let (mut in_rows, mut rare) =
-            if as_bitmaps { (vec![], vec![vec![]]) } else { (vec![&empty], vec![]) };
-        let rows = (in_rows.len() + common) as u32;
-        let absent = Route { row: if as_bitmaps { rows } else { 0 }, offset: ROOT_GAP };
-
-        let mut by_symbol = vec![absent; alphabet.size()];
-        let mut letters = Vec::new();
+        let layout_rows = sizes.iter().filter(|&&size| is_common(size)).count();
+        let (mut common, mut rare, mut letters) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut by_symbol, mut offsets) = (vec![NO_ROW; alphabet.size()], Box::new([0; 256]));
         let (mut first, mut ranked) = (ROOT_GAP, 0);
         for ((symbol, set), &size) in labelled.iter().zip(&sizes) {
-            let route = &mut by_symbol[symbol.index()];
+            let row = if is_common(size) { common.len() } else { layout_rows + rare.len() };
+            by_symbol[symbol.index()] = row as u16;
+            offsets[row] = first;
             if is_common(size) {
-                *route = Route { row: in_rows.len() as u32, offset: first - ranked };
-                in_rows.push(set);
+                offsets[row] -= ranked;
                 ranked += size as u32;
+                common.push(set);
             } else {
-                *route = Route { row: rows + rare.len() as u32, offset: first };
                 rare.push(set.list().into_owned());
             }
             letters.extend(alphabet.decode(*symbol).map(|byte| (byte, first)));
             first += size as u32;
         }
-        let routes = Box::new(std::array::from_fn(|code| {
+        let row_of = Box::new(std::array::from_fn(|code| {
             let symbol = u8::try_from(code).ok().and_then(|byte| alphabet.encode(byte));
-            symbol.map_or(absent, |symbol| by_symbol[symbol.index()])
+            symbol.map_or(NO_ROW, |symbol| by_symbol[symbol.index()])
         }));
-        let layout = if as_bitmaps {
-            Layout::Bitmaps(Bitmaps::new(&in_rows, parens))
+        let layout = if layout_rows <= MOST_BITMAPS {
+            Layout::Bitmaps(Bitmaps::new(&common, parens))
         } else {
-            Layout::Buckets(Buckets::new(&in_rows, parens))
+            Layout::Buckets(Buckets::new(&common, parens))
         };
-        let mut arcs = Self { parens, letters, routes, rows, layout, rare, direct: Vec::new() };
-        arcs.direct = arcs.direct_table();
+        let direct = Vec::new();
+        let mut arcs = Self { parens, letters, row_of, offsets, layout_rows, layout, rare, direct };
+        if arcs.letters.len() * parens <= DIRECT_ENTRIES {
+            let entry = |index: usize| arcs.step((index / parens) as u8, (index % parens) as u32);
+            arcs.direct =
+                (0..arcs.letters.len() * parens).map(|index| entry(index) as u16).collect();
+        }
         arcs
-    }
-
-    fn direct_table(&self) -> Vec<u16> {
-        let entries = (self.letters.len() + 1) * self.parens;
-        if entries > DIRECT_ENTRIES {
-            return Vec::new();
-        }
-        let mut table = vec![ROOT_GAP as u16; entries];
-        for byte in self.letters() {
-            let row = self.route(byte.into()).row as usize;
-            for (gap, entry) in table[row * self.parens..][..self.parens].iter_mut().enumerate() {
-                *entry = self.step(byte, gap as u32) as u16;
-            }
-        }
-        table
     }
 
     /// Twice the number of states.
@@ -122,41 +99,52 @@ impl Arcs {
         self.letters.iter().map(|&(byte, _)| byte)
     }
 
-    /// The parentheses labelled with `byte`.
-    pub(crate) fn labelled(&self, byte: u8) -> ParenSet {
-        let row = self.route(byte.into()).row;
-        match (row.checked_sub(self.rows), &self.layout) {
-            (Some(list), _) => ParenSet::List(self.rare[list as usize].clone()),
-            (None, Layout::Bitmaps(rows)) => rows.row(row as usize, self.parens),
-            (None, Layout::Buckets(rows)) => rows.row(row as usize, self.parens),
+    /// The parentheses labelled with `letter`, which is one of [`Self::letters`].
+    pub(crate) fn labelled(&self, letter: u8) -> ParenSet {
+        let row = usize::from(self.row_of(letter.into()));
+        match (row.checked_sub(self.layout_rows), &self.layout) {
+            (Some(list), _) => ParenSet::List(self.rare[list].clone()),
+            (None, Layout::Bitmaps(rows)) => rows.row(row, self.parens),
+            (None, Layout::Buckets(rows)) => rows.row(row, self.parens),
         }
     }
 
     #[inline(always)]
-    fn route(&self, code: u16) -> Route {
-        self.routes[usize::from(code) % self.routes.len()]
+    pub(crate) fn row_of(&self, code: u16) -> u16 {
+        self.row_of[usize::from(code) % self.row_of.len()]
     }
 
     #[inline(always)]
-    fn step(&self, byte: u8, gap: u32) -> u32 {
+    fn step(&self, row: u8, gap: u32) -> u32 {
         match &self.layout {
-            Layout::Bitmaps(rows) => Ranked { arcs: self, rows }.step(byte.into(), gap),
-            Layout::Buckets(rows) => Ranked { arcs: self, rows }.step(byte.into(), gap),
+            Layout::Bitmaps(rows) => Ranked { arcs: self, rows }.step(row, gap),
+            Layout::Buckets(rows) => Ranked { arcs: self, rows }.step(row, gap),
         }
+    }
+
+    /// The gap after reading `code`.
+    #[inline(always)]
+    pub(crate) fn next_gap(&self, gap: u32, code: u16) -> u32 {
+        u8::try_from(self.row_of(code)).map_or(
+            ROOT_GAP,
+            #[inline(always)]
+            |row| self.step(row, gap),
+        )
     }
 
     /// The same parenthesis of the state's child by `byte`.
     #[inline(always)]
     pub(crate) fn child(&self, paren: u32, byte: u8) -> Option<u32> {
-        let child = self.step(byte, paren);
-        (self.step(byte, paren + 1) > child).then_some(child)
+        let child = self.next_gap(paren, byte.into());
+        (self.next_gap(paren + 1, byte.into()) > child).then_some(child)
     }
 
     /// The same parenthesis of the state's parent, and the letter between them.
     pub(crate) fn parent(&self, paren: u32) -> Option<(u32, u8)> {
         let letter = self.letters.partition_point(|&(_, first)| first <= paren).checked_sub(1)?;
         let byte = self.letters[letter].0;
-        Some((first_paren(self.parens, |parent| self.step(byte, parent + 1) > paren), byte))
+        let leads_past = |parent| self.next_gap(parent + 1, byte.into()) > paren;
+        Some((first_paren(self.parens, leads_past), byte))
     }
 
     /// Runs `task` with the fastest stepper that this automaton has.
@@ -178,7 +166,8 @@ impl Arcs {
         layout
             + rare.sum::<usize>()
             + size_of_val(&self.letters[..])
-            + size_of_val(&*self.routes)
+            + size_of_val(&*self.row_of)
+            + size_of_val(&*self.offsets)
             + size_of_val(&self.direct[..])
     }
 }
@@ -193,17 +182,22 @@ pub(crate) fn first_paren(parens: usize, reached: impl Fn(u32) -> bool) -> u32 {
     low
 }
 
-/// Moves from gap to gap, in two halves between which memory is fetched.
+/// Moves from gap to gap, in the stages of a [`Rows`] query.
 pub(crate) trait Stepper: Copy {
-    type Pending: Copy;
+    type Pending: Copy + Default;
 
-    fn begin(self, code: u16, gap: u32) -> Self::Pending;
+    fn begin(self, row: u8, gap: u32) -> Self::Pending;
+
+    #[inline(always)]
+    fn proceed(self, _: &mut Self::Pending) {}
 
     fn finish(self, pending: Self::Pending) -> u32;
 
     #[inline(always)]
-    fn step(self, code: u16, gap: u32) -> u32 {
-        self.finish(self.begin(code, gap))
+    fn step(self, row: u8, gap: u32) -> u32 {
+        let mut pending = self.begin(row, gap);
+        self.proceed(&mut pending);
+        self.finish(pending)
     }
 }
 
@@ -221,8 +215,8 @@ impl Stepper for Direct<'_> {
     type Pending = u32;
 
     #[inline(always)]
-    fn begin(self, code: u16, gap: u32) -> u32 {
-        self.0.direct[self.0.route(code).row as usize * self.0.parens + gap as usize].into()
+    fn begin(self, row: u8, gap: u32) -> u32 {
+        self.0.direct[usize::from(row) * self.0.parens + gap as usize].into()
     }
 
     #[inline(always)]
@@ -249,19 +243,24 @@ impl<R: Rows> Stepper for Ranked<'_, R> {
     type Pending = (R::Probe, u32);
 
     #[inline(always)]
-    fn begin(self, code: u16, gap: u32) -> Self::Pending {
-        let Route { row, offset } = self.arcs.route(code);
-        match row.checked_sub(self.arcs.rows) {
-            None => (self.rows.probe(row as usize, gap), offset),
-            Some(list) => {
-                let rank = self.arcs.rare[list as usize].partition_point(|&paren| paren < gap);
-                (R::Probe::default(), offset + rank as u32)
-            }
-        }
+    fn begin(self, row: u8, gap: u32) -> Self::Pending {
+        let (row, offset) = (usize::from(row), self.arcs.offsets[usize::from(row)]);
+        let Some(list) = row.checked_sub(self.arcs.layout_rows) else {
+            return (self.rows.aim(row, gap), offset);
+        };
+        // A rare letter, such as a capital, mostly starts a word.
+        let list = &self.arcs.rare[list];
+        let list = if gap == ROOT_GAP { &list[..list.len().min(1)] } else { list };
+        (R::Probe::default(), offset + list.partition_point(|&paren| paren < gap) as u32)
+    }
+
+    #[inline(always)]
+    fn proceed(self, (probe, _): &mut Self::Pending) {
+        *probe = self.rows.locate(*probe);
     }
 
     #[inline(always)]
     fn finish(self, (probe, offset): Self::Pending) -> u32 {
-        self.rows.finish(probe) + offset
+        self.rows.count(probe) + offset
     }
 }

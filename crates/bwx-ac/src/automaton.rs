@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use bwx_core::{Alphabet, Permutation, Rank, Strings, Symbol, SymbolVec};
+use bwx_xbw::Xbw;
 
 use crate::arcs::Arcs;
 use crate::build;
@@ -72,6 +73,13 @@ impl Automaton {
     pub fn from_bwt(bwt: &SymbolVec, numbers: Option<&Permutation>) -> Result<Self> {
         let (parens, labelled, accepting) = build::parts_of(bwt, numbers)?;
         Self::from_parts(bwt.alphabet(), parens, &labelled, &accepting)
+    }
+
+    /// The automaton whose tree arcs are those of `xbw`, with its strings numbered as in
+    /// [`from_bwt`](Self::from_bwt). Costs that and [`Xbw::to_bwt`].
+    pub fn from_xbw(xbw: &Xbw, numbers: Option<&Permutation>) -> Result<Self> {
+        build::check_symbol_count(xbw.symbol_count())?;
+        Self::from_bwt(&xbw.to_bwt()?, numbers)
     }
 
     pub(crate) fn from_parts(

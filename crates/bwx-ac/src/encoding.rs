@@ -93,7 +93,7 @@ fn put_column(out: &mut Vec<u8>, values: impl Iterator<Item = u32> + Clone) {
     values.enumerate().for_each(|(index, value)| packed.fill(index, (value - least).into()));
     put_number(out, least);
     out.push(width as u8);
-    out.extend(packed.bytes(len));
+    out.extend_from_slice(packed.bytes(len));
 }
 
 fn require(holds: bool, otherwise: &'static str) -> Result<()> {

@@ -41,6 +41,9 @@ pub enum Error {
     /// The BWT of the patterns could not be built.
     #[error(transparent)]
     Bwt(#[from] bwx_bwt::Error),
+    /// The XBW describes no trie.
+    #[error(transparent)]
+    Xbw(#[from] bwx_xbw::Error),
 }
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;

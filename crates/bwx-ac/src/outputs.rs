@@ -68,7 +68,7 @@ enum Marked {
     /// the one gap after its opening parenthesis, so only that is kept.
     Leaves(Buckets),
     /// Both parentheses of each accepting state.
-    Nested(Bitmaps),
+    Nested(Bitmaps<16>),
 }
 
 #[derive(Clone)]
@@ -83,7 +83,7 @@ pub(crate) struct Outputs {
     /// number of copies and then their pattern numbers stand.
     duplicates: Vec<u32>,
     pub(crate) pattern_count: usize,
-    /// Letters of all patterns together.
+    /// The letters of all patterns together.
     pub(crate) letter_count: usize,
     pub(crate) shortest: usize,
     pub(crate) longest: usize,
@@ -246,27 +246,55 @@ impl Outputs {
         lowest
     }
 
-    /// Lists the gaps in which a pattern ends at the front of `hits`, which is as long as `gaps`,
-    /// and returns their number. No branch depends on the text, so the cache misses overlap.
+    /// Lists the gaps in which a pattern ends at the front of `hits`, which is at least as long as
+    /// `gaps`, and returns their number.
+    ///
+    /// A group goes through one stage at a time, and no branch depends on the text, so its cache
+    /// misses overlap.
     #[inline(always)]
-    pub(crate) fn find_hits(&self, gaps: &[u32], hits: &mut [Hit]) -> usize {
+    pub(crate) fn find_hits(
+        &self,
+        gaps: &[u32],
+        offset_of: impl Fn(usize) -> u32,
+        hits: &mut [Hit],
+    ) -> usize {
+        const GROUP: usize = 64;
         let mut found = 0;
-        match &self.marked {
-            Marked::Leaves(rows) => {
-                for (&gap, offset) in gaps.iter().zip(0..) {
-                    hits[found].offset = offset;
-                    found += usize::from(rows.holds(rows.probe(0, gap - 1)));
+        for (gaps, first) in gaps.chunks(GROUP).zip((0..).step_by(GROUP)) {
+            match &self.marked {
+                Marked::Leaves(rows) => {
+                    let mut probes = [Default::default(); GROUP];
+                    let probes = &mut probes[..gaps.len()];
+                    for (probe, &gap) in probes.iter_mut().zip(gaps) {
+                        *probe = rows.aim(0, gap - 1);
+                    }
+                    for probe in probes.iter_mut() {
+                        *probe = rows.locate(*probe);
+                    }
+                    let mut accepted = 0u64;
+                    for (index, &probe) in probes.iter().enumerate() {
+                        accepted |= u64::from(rows.holds(probe)) << index;
+                    }
+                    while accepted != 0 {
+                        let index = accepted.trailing_zeros() as usize;
+                        let ending = Ending(rows.count(probes[index]) + 1);
+                        self.cells.prefetch(ending.index());
+                        hits[found] = Hit { offset: offset_of(first + index), ending };
+                        found += 1;
+                        accepted &= accepted - 1;
+                    }
                 }
-                for hit in &mut hits[..found] {
-                    hit.ending = Ending(rows.rank(0, gaps[hit.offset as usize]));
-                    self.cells.prefetch(hit.ending.index());
-                }
-            }
-            Marked::Nested(rows) => {
-                for (&gap, offset) in gaps.iter().zip(0..) {
-                    let ending = self.innermost(rows.rank(0, gap));
-                    hits[found] = Hit { offset, ending };
-                    found += usize::from(ending != Ending::NONE);
+                Marked::Nested(rows) => {
+                    let mut cells = [0; GROUP];
+                    for (cell, &gap) in cells.iter_mut().zip(gaps) {
+                        *cell = rows.rank(0, gap);
+                        self.cells.prefetch(*cell as usize);
+                    }
+                    for (&cell, index) in cells[..gaps.len()].iter().zip(first..) {
+                        let ending = self.innermost(cell);
+                        hits[found] = Hit { offset: offset_of(index), ending };
+                        found += usize::from(ending != Ending::NONE);
+                    }
                 }
             }
         }

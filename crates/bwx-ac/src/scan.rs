@@ -15,7 +15,7 @@ pub use scanner::Scanner;
 use crate::{Automaton, Match, MatchKind};
 
 impl Automaton {
-    /// Whether any pattern occurs in `haystack`. Reads at most some 30,000 bytes past the first.
+    /// Whether any pattern occurs in `haystack`. Reads at most 16 KiB past the first.
     pub fn is_match(&self, haystack: &(impl AsRef<[u8]> + ?Sized)) -> bool {
         self.find(haystack, MatchKind::Overlapping).is_some()
     }
@@ -27,7 +27,7 @@ impl Automaton {
 
     /// The matches in `haystack`, in time linear in its length plus their number, on this thread.
     ///
-    /// It works in batches of some 30,000 bytes, with 14 bytes of memory for each. A short haystack
+    /// It works in batches of 16 KiB, with 18 bytes of memory for each. A short haystack
     /// waits for memory at every letter: for many of them, a [`Scanner`] is several times faster.
     pub fn find_iter<'h>(
         &self,

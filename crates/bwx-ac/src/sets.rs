@@ -2,6 +2,7 @@
 
 mod bitmaps;
 mod buckets;
+mod compare;
 
 use std::borrow::Cow;
 
@@ -69,16 +70,23 @@ fn push_members(bits: &[u8], first: u32, list: &mut Vec<u32>) {
 
 /// Sets of parentheses laid out one after the other, as rows.
 ///
-/// A query is split in two so that the caller has time for other work while memory is fetched.
+/// A query has a stage for each cache miss, so that the caller can take many queries through one
+/// stage while memory is fetched for the next.
 pub(crate) trait Rows {
     /// The default probe counts nothing.
     type Probe: Copy + Default;
 
-    /// Finds the memory that answers for `gap` in `row`, and starts to fetch it.
-    fn probe(&self, row: usize, gap: u32) -> Self::Probe;
+    /// Starts a query for `gap` in `row`.
+    fn aim(&self, row: usize, gap: u32) -> Self::Probe;
 
-    /// Counts the members before the probed gap, those of earlier rows included.
-    fn finish(&self, probe: Self::Probe) -> u32;
+    /// Finds the memory that holds the answer.
+    #[inline(always)]
+    fn locate(&self, aimed: Self::Probe) -> Self::Probe {
+        aimed
+    }
+
+    /// Counts the members before the gap, those of earlier rows included.
+    fn count(&self, located: Self::Probe) -> u32;
 
     /// The members of one row.
     fn row(&self, row: usize, parens: usize) -> ParenSet;
@@ -87,8 +95,14 @@ pub(crate) trait Rows {
 
     #[inline(always)]
     fn rank(&self, row: usize, gap: u32) -> u32 {
-        self.finish(self.probe(row, gap))
+        self.count(self.locate(self.aim(row, gap)))
     }
+}
+
+/// The lowest bit of each byte of `word`, which the multiplication gathers in the top byte.
+#[inline(always)]
+pub(crate) fn lowest_bits(word: u64) -> u8 {
+    ((word & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56) as u8
 }
 
 /// For each count of bits in the last byte: 64 full bytes, that byte, and then empty bytes.
@@ -155,7 +169,8 @@ mod tests {
         for parens in [2, 256, 496, 140_002] {
             let rows = sample_rows(parens);
             let borrowed: Vec<_> = rows.iter().collect();
-            check(&Bitmaps::new(&borrowed, parens as usize), &rows, parens);
+            check(&Bitmaps::<16>::new(&borrowed, parens as usize), &rows, parens);
+            check(&Bitmaps::<64>::new(&borrowed, parens as usize), &rows, parens);
             check(&Buckets::new(&borrowed, parens as usize), &rows, parens);
         }
     }

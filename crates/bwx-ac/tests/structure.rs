@@ -90,12 +90,17 @@ proptest! {
     }
 
     #[test]
-    fn the_order_of_the_bwt_does_not_matter(patterns in dictionaries()) {
+    fn any_order_of_the_bwt_and_its_xbw_give_one_automaton(patterns in dictionaries()) {
         let reversed = Strings::from_letters(Alphabet::Bytes, &patterns).unwrap().reversed();
         let order = Permutation::new((0..patterns.len() as u32).rev().collect()).unwrap();
         let bwt = bwx_bwt::construct(reversed.permuted(&order).unwrap()).unwrap();
         let expected = Automaton::new(Alphabet::Bytes, &patterns).unwrap().to_bytes();
-        prop_assert_eq!(Automaton::from_bwt(&bwt, Some(&order)).unwrap().to_bytes(), expected);
+        prop_assert_eq!(Automaton::from_bwt(&bwt, Some(&order)).unwrap().to_bytes(), &expected[..]);
+        if !patterns.is_empty() {
+            let (xbw, moves) = bwx_xbw::Xbw::from_bwt(&bwt).unwrap();
+            let from_xbw = Automaton::from_xbw(&xbw, Some(&moves.after(&order).unwrap())).unwrap();
+            prop_assert_eq!(from_xbw.to_bytes(), expected);
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use bwx_core::{Buffer, Rank, Symbol, SymbolVec, accelerated};
 use rayon::prelude::*;
 
 use super::walk::{CLOSES, LAST_ROW, Walked};
-use crate::sets::ParenSet;
+use crate::sets::{ParenSet, lowest_bits};
 
 pub(super) struct Tour {
     /// For each letter that occurs, in order.
@@ -116,19 +116,28 @@ fn label_bytes(bwt: &SymbolVec, walked: &Walked, letters: &[Symbol], parens: usi
     // The stack grows downwards, so that it reads in the order of closing.
     let mut top = walked.longest + 1;
     let mut stack = vec![0u8; top + COPIED];
+    // A wide load would wait for the byte just stored, so the top `held` labels stay in a register.
+    let (mut topmost, mut held) = (0u64, 0);
     let (mut paren, mut own, mut overflows) = (0, 0, &walked.overflows[..]);
     for (row, &mark) in walked.marks.iter().enumerate() {
         own |= bit_of[bwt.get(row).unwrap_or_default().index()];
         let is_last = usize::from(mark & LAST_ROW != 0);
         labels[paren] = own | 1 << OPENS;
         stack[top - 1] = own;
-        (paren, top) = (paren + is_last, top - is_last);
-        own &= (is_last as u8).wrapping_sub(1);
+        let pushed = own & (is_last as u8).wrapping_neg();
+        topmost = topmost << (8 * is_last) | u64::from(pushed);
+        (paren, top, held) = (paren + is_last, top - is_last, (held + is_last).min(COPIED - 1));
+        own ^= pushed;
 
         let closes = closes_after(row, mark, &mut overflows);
-        labels[paren..paren + COPIED].copy_from_slice(&stack[top..top + COPIED]);
-        if closes > COPIED {
-            labels[paren..paren + closes].copy_from_slice(&stack[top..top + closes]);
+        if closes <= held {
+            labels[paren..paren + COPIED].copy_from_slice(&topmost.to_le_bytes());
+            (topmost, held) = (topmost >> (8 * closes), held - closes);
+        } else {
+            let (closed, rest) = stack[top..].split_at(closes);
+            labels[paren..paren + closes].copy_from_slice(closed);
+            topmost = u64::from_le_bytes(*rest.first_chunk().expect("the stack ends in padding"));
+            held = COPIED - 1;
         }
         (paren, top) = (paren + closes, top + closes);
     }
@@ -138,9 +147,6 @@ fn label_bytes(bwt: &SymbolVec, walked: &Walked, letters: &[Symbol], parens: usi
 
 /// One bit of each of the first `parens` labels.
 fn plane(labels: &[u8], bit: usize, parens: usize) -> Vec<u8> {
-    // The multiplication gathers the lowest bit of each byte in the top byte.
-    let gather =
-        |word: u64| (word & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56;
     let words = &labels.as_chunks().0[..parens.div_ceil(8)];
-    words.iter().map(|&word| gather(u64::from_le_bytes(word) >> bit) as u8).collect()
+    words.iter().map(|&word| lowest_bits(u64::from_le_bytes(word) >> bit)).collect()
 }

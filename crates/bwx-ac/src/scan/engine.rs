@@ -7,7 +7,7 @@ use crate::outputs::Ending;
 use crate::{Automaton, Match, MatchKind};
 
 /// Enough to even out the threads' work, and to make the cost of waking them small.
-const PIECES_PER_THREAD: usize = 8;
+const PIECES_PER_THREAD: usize = 16;
 
 /// Finds matches in one endless text, whose positions count breaks as well as letters.
 pub(super) struct Engine<'a> {

@@ -5,22 +5,60 @@
 //! its first gap from the few letters before it. The guesses are checked from left to right and a
 //! wrong one is redone, so the result is that of one plain pass, at a few times its steps at worst.
 
+use std::hint::select_unpredictable;
+
 use bwx_core::accelerated;
 use rayon::prelude::*;
 
 use crate::Automaton;
-use crate::arcs::{ROOT_GAP, StepTask, Stepper};
+use crate::arcs::{Arcs, NO_ROW, ROOT_GAP, StepTask, Stepper};
 use crate::outputs::Hit;
 
 const LANES: usize = 32;
-/// The letters of a piece. A lane's share is no power of two, to spread the lanes over cache sets.
-pub(super) const PIECE: usize = LANES * 1040;
+/// The codes of a piece: few enough for its buffers to leave most of the L2 cache alone.
+pub(super) const PIECE: usize = 1 << 14;
 /// The most letters on which a guess is based.
 const LONGEST_RUN_UP: usize = 128;
 
-/// The result for up to [`PIECE`] letters, and the room to compute it.
+/// A letter of the text that labels some arc. Any other only leads to the root, and takes no step.
+#[derive(Clone, Copy, Default)]
+struct Letter(u32);
+
+impl Letter {
+    #[inline(always)]
+    fn row(self) -> u8 {
+        self.0 as u8
+    }
+
+    /// The gap from which the letter is read, given the one after the letter before it.
+    #[inline(always)]
+    fn source(self, gap: u32) -> u32 {
+        select_unpredictable(self.0 & u32::from(NO_ROW) != 0, ROOT_GAP, gap)
+    }
+
+    #[inline(always)]
+    fn offset(self) -> u32 {
+        self.0 >> 16
+    }
+
+    /// Lists the letters of `codes` at the front of `letters`, and returns their number.
+    #[inline(always)]
+    fn gather(arcs: &Arcs, codes: &[u16], letters: &mut [Self]) -> usize {
+        let (mut count, mut after_other) = (0, 0);
+        for (offset, &code) in codes.iter().enumerate() {
+            let row = arcs.row_of(code);
+            letters[count] = Self((offset as u32) << 16 | u32::from(after_other | row));
+            after_other = row & NO_ROW;
+            count += usize::from(after_other == 0);
+        }
+        count
+    }
+}
+
+/// The result for up to [`PIECE`] codes, and the room to compute it.
 #[derive(Default)]
 pub(super) struct Piece {
+    letters: Vec<Letter>,
     gaps: Vec<u32>,
     hits: Vec<Hit>,
     hit_count: usize,
@@ -35,16 +73,27 @@ impl Piece {
     }
 
     /// Scans `codes` from the gap that `run_up` leads to from `gap`.
-    fn scan(&mut self, automaton: &Automaton, gap: u32, run_up: &[u16], codes: &[u16]) {
+    fn scan(&mut self, automaton: &Automaton, mut gap: u32, run_up: &[u16], codes: &[u16]) {
+        let Automaton { arcs, outputs, .. } = automaton;
+        self.letters.resize(codes.len(), Letter::default());
         self.gaps.resize(codes.len(), 0);
         self.hits.resize(codes.len(), Hit::default());
+        // A lane that guesses wrongly costs a few steps more, so a long pattern need not count.
+        let usual_len = 2 * outputs.letter_count / outputs.pattern_count.max(1);
+        let run_up_len = run_up_len(automaton).min(usual_len.max(1));
         accelerated(
             #[inline(always)]
             || {
-                let (gaps, run_up_len) = (&mut self.gaps[..], run_up_len(automaton));
-                (self.first_gap, self.last_gap) =
-                    automaton.arcs.with_stepper(Walk { gap, run_up, codes, gaps, run_up_len });
-                self.hit_count = automaton.outputs.find_hits(&self.gaps, &mut self.hits);
+                for &code in run_up {
+                    gap = arcs.next_gap(gap, code);
+                }
+                self.first_gap = gap;
+                let count = Letter::gather(arcs, codes, &mut self.letters);
+                let (letters, gaps) = (&self.letters[..count], &mut self.gaps[..count]);
+                gap = arcs.with_stepper(Walk { gap, letters, gaps, run_up_len });
+                let ends_in_other = codes.last().is_some_and(|&code| arcs.row_of(code) == NO_ROW);
+                self.last_gap = if ends_in_other { ROOT_GAP } else { gap };
+                self.hit_count = outputs.find_hits(gaps, |at| letters[at].offset(), &mut self.hits);
             },
         );
     }
@@ -80,37 +129,33 @@ pub(super) fn scan_pieces(
     gap
 }
 
-/// Writes the gap after each of `codes` to `gaps`.
+/// Writes the gap after each of `letters` to `gaps`.
 struct Walk<'a> {
     gap: u32,
-    run_up: &'a [u16],
-    codes: &'a [u16],
+    letters: &'a [Letter],
     gaps: &'a mut [u32],
     run_up_len: usize,
 }
 
 impl StepTask for Walk<'_> {
-    /// The gaps before and after the codes.
-    type Output = (u32, u32);
+    /// The last gap.
+    type Output = u32;
 
     #[inline(always)]
-    fn run(mut self, stepper: impl Stepper) -> (u32, u32) {
-        let mut gap = self.gap;
-        for &code in self.run_up {
-            gap = stepper.step(code, gap);
-        }
-        let first_gap = gap;
-        let mut done = 0;
-        let lane_len = self.codes.len() / LANES;
-        if lane_len >= self.run_up_len {
+    fn run(mut self, stepper: impl Stepper) -> u32 {
+        let (mut gap, mut done) = (self.gap, 0);
+        let lane_len = self.letters.len() / LANES;
+        if lane_len > self.run_up_len {
+            // Lanes that lie a power of two apart would crowd a few cache sets.
+            let lane_len = lane_len - usize::from(lane_len.is_multiple_of(128));
             gap = self.run_lanes(stepper, gap, lane_len);
             done = lane_len * LANES;
         }
-        for (&code, slot) in self.codes[done..].iter().zip(&mut self.gaps[done..]) {
-            gap = stepper.step(code, gap);
+        for (letter, slot) in self.letters[done..].iter().zip(&mut self.gaps[done..]) {
+            gap = stepper.step(letter.row(), letter.source(gap));
             *slot = gap;
         }
-        (first_gap, gap)
+        gap
     }
 }
 
@@ -131,7 +176,7 @@ impl Walk<'_> {
                 if gap == guess {
                     break;
                 }
-                gap = stepper.step(self.codes[at], gap);
+                gap = stepper.step(self.letters[at].row(), self.letters[at].source(gap));
                 guess = std::mem::replace(&mut self.gaps[at], gap);
             }
             gap = self.gaps[end - 1];
@@ -141,20 +186,19 @@ impl Walk<'_> {
 
     /// Takes every lane from its offset `from` to its end, a letter of each in turn.
     #[inline(always)]
-    fn advance(&mut self, stepper: impl Stepper, start: [u32; LANES], from: usize, len: usize) {
-        let codes = self.codes;
-        let gaps = &mut self.gaps[..codes.len()];
-        let mut pending = [stepper.begin(codes[from], start[0]); LANES];
-        for lane in 1..LANES {
-            pending[lane] = stepper.begin(codes[lane * len + from], start[lane]);
-        }
+    fn advance<S: Stepper>(&mut self, stepper: S, mut now: [u32; LANES], from: usize, len: usize) {
+        let mut pending = [S::Pending::default(); LANES];
         for offset in from..len {
-            let mut at = offset;
+            for (lane, (pending, &gap)) in pending.iter_mut().zip(&now).enumerate() {
+                let letter = self.letters[lane * len + offset];
+                *pending = stepper.begin(letter.row(), letter.source(gap));
+            }
             for pending in &mut pending {
-                let gap = stepper.finish(*pending);
-                gaps[at] = gap;
-                *pending = stepper.begin(codes.get(at + 1).copied().unwrap_or(0), gap);
-                at += len;
+                stepper.proceed(pending);
+            }
+            for (lane, (&pending, gap)) in pending.iter().zip(&mut now).enumerate() {
+                *gap = stepper.finish(pending);
+                self.gaps[lane * len + offset] = *gap;
             }
         }
     }

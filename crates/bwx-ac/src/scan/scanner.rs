@@ -11,7 +11,7 @@ use crate::{Automaton, Match, MatchKind};
 /// match may be reported some calls after its text was fed. Each text carries a label of the
 /// caller's, such as its name, which comes back with its matches. They come text by text, in the
 /// order of [`Automaton::find_iter`], whatever the threads and however the texts were cut. Memory
-/// is about 4 MB a thread, plus a share that follows the longest pattern.
+/// is about 5 MB a thread, plus a share that follows the longest pattern.
 ///
 /// ```
 /// use bwx_ac::{Alphabet, Automaton, Match, MatchKind, Scanner};

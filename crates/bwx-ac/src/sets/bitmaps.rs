@@ -1,31 +1,33 @@
-//! Rank on plain bitmaps: 1.03 bits for each row and parenthesis, one cache miss.
+//! Rank on plain bitmaps, in one cache miss.
 
 use bwx_core::{Buffer, accelerated, prefetch};
 
 use super::{ParenSet, Rows, ones_below};
 
-/// A cache line holds this many bytes of bitmap, and then the low 16 bits of the rank at its start.
-const LINE_BYTES: usize = 62;
-const LINE_BITS: u32 = LINE_BYTES as u32 * 8;
-/// As many lines as hold fewer than 2^16 bits.
+/// So many lines hold fewer than 2^16 bits.
 const LINES_PER_SUPERBLOCK: usize = 128;
 
+/// A line of `LINE` bytes holds a piece of bitmap, and then the low 16 bits of the rank at its start.
+/// Long lines are smaller, and short ones are counted sooner.
 #[derive(Clone)]
-pub(crate) struct Bitmaps {
+pub(crate) struct Bitmaps<const LINE: usize> {
     lines: Buffer<u8>,
     superblock_ranks: Vec<u32>,
     lines_per_row: usize,
 }
 
-impl Bitmaps {
+impl<const LINE: usize> Bitmaps<LINE> {
+    const BYTES: usize = LINE - 2;
+    const BITS: u32 = Self::BYTES as u32 * 8;
+
     pub(crate) fn new(rows: &[&ParenSet], parens: usize) -> Self {
-        let lines_per_row = parens / LINE_BITS as usize + 1;
-        let mut lines = Buffer::zeroed((rows.len() * lines_per_row).max(1) * 64);
+        let lines_per_row = parens / Self::BITS as usize + 1;
+        let mut lines = Buffer::zeroed((rows.len() * lines_per_row).max(1) * LINE);
         let mut superblock_ranks = vec![0];
         let mut rank = 0u32;
         for (row, set) in rows.iter().enumerate() {
             let bits = set.bits(parens);
-            let mut pieces = bits.chunks(LINE_BYTES);
+            let mut pieces = bits.chunks(Self::BYTES);
             accelerated(
                 #[inline(always)]
                 || {
@@ -34,10 +36,10 @@ impl Bitmaps {
                             superblock_ranks.push(rank);
                         }
                         let piece = pieces.next().unwrap_or_default();
-                        let line: &mut [u8; 64] = &mut lines.as_chunks_mut().0[index];
+                        let line: &mut [u8; LINE] = &mut lines.as_chunks_mut().0[index];
                         line[..piece.len()].copy_from_slice(piece);
-                        line[LINE_BYTES..].copy_from_slice(&(rank as u16).to_le_bytes());
-                        rank += ones_below(line, LINE_BITS as usize);
+                        line[Self::BYTES..].copy_from_slice(&(rank as u16).to_le_bytes());
+                        rank += ones_below(line, Self::BITS as usize);
                     }
                 },
             );
@@ -46,34 +48,34 @@ impl Bitmaps {
     }
 
     #[inline(always)]
-    fn lines(&self) -> &[[u8; 64]] {
+    fn lines(&self) -> &[[u8; LINE]] {
         self.lines.as_chunks().0
     }
 }
 
-impl Rows for Bitmaps {
+impl<const LINE: usize> Rows for Bitmaps<LINE> {
     /// The line, and the gap's place in it.
     type Probe = (u32, u32);
 
     #[inline(always)]
-    fn probe(&self, row: usize, gap: u32) -> Self::Probe {
-        let line = row * self.lines_per_row + (gap / LINE_BITS) as usize;
+    fn aim(&self, row: usize, gap: u32) -> Self::Probe {
+        let line = row * self.lines_per_row + (gap / Self::BITS) as usize;
         prefetch(&self.lines()[line]);
-        (line as u32, gap % LINE_BITS)
+        (line as u32, gap % Self::BITS)
     }
 
     #[inline(always)]
-    fn finish(&self, (index, offset): Self::Probe) -> u32 {
+    fn count(&self, (index, offset): Self::Probe) -> u32 {
         let line = &self.lines()[index as usize];
         let base = self.superblock_ranks[index as usize / LINES_PER_SUPERBLOCK];
-        let low = u16::from_le_bytes([line[LINE_BYTES], line[LINE_BYTES + 1]]);
+        let low = u16::from_le_bytes([line[Self::BYTES], line[Self::BYTES + 1]]);
         base + u32::from(low.wrapping_sub(base as u16)) + ones_below(line, offset as usize)
     }
 
     fn row(&self, row: usize, parens: usize) -> ParenSet {
-        let mut bits = Vec::with_capacity(self.lines_per_row * LINE_BYTES);
+        let mut bits = Vec::with_capacity(self.lines_per_row * Self::BYTES);
         for line in &self.lines()[row * self.lines_per_row..][..self.lines_per_row] {
-            bits.extend_from_slice(&line[..LINE_BYTES]);
+            bits.extend_from_slice(&line[..Self::BYTES]);
         }
         bits.truncate(parens.div_ceil(8));
         ParenSet::Bits(bits)

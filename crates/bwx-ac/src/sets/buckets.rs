@@ -5,7 +5,8 @@ use std::hint::select_unpredictable;
 
 use bwx_core::{Buffer, prefetch};
 
-use super::{ParenSet, Rows, low_bits, ones_below, push_members};
+use super::compare::at_least;
+use super::{ParenSet, Rows, ones_below, push_members};
 
 const BUCKET_PARENS: usize = 256;
 /// The bytes that a query reads: a bucket's bitmap, or its whole list.
@@ -26,6 +27,7 @@ pub(crate) struct Buckets {
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Probe {
+    /// The bucket, and once it is located, the first of its bytes.
     start: u32,
     len: u16,
     offset: u8,
@@ -60,7 +62,8 @@ impl Buckets {
 
     #[inline(always)]
     fn window(&self, probe: Probe) -> &[u8; WINDOW] {
-        self.members[probe.start as usize..].first_chunk().expect("the members end in padding")
+        let start = probe.start as usize;
+        self.members[start..start + WINDOW].try_into().expect("the length is right")
     }
 
     /// Whether the parenthesis after the probed gap is a member.
@@ -68,8 +71,9 @@ impl Buckets {
     pub(crate) fn holds(&self, probe: Probe) -> bool {
         let window = self.window(probe);
         let in_bitmap = window[usize::from(probe.offset / 8)] >> (probe.offset % 8) & 1;
-        let in_list = count_listed(window, probe.len, |low| low == probe.offset);
-        select_unpredictable(usize::from(probe.len) > WINDOW, in_bitmap, in_list) != 0
+        let next = listed_from(window, probe).trailing_zeros() as usize;
+        let in_list = (next < WINDOW) & (window[next % WINDOW] == probe.offset);
+        select_unpredictable(usize::from(probe.len) > WINDOW, in_bitmap == 1, in_list)
     }
 }
 
@@ -82,27 +86,29 @@ fn fill_bucket(inside: &[u32], bytes: &mut [u8]) {
     }
 }
 
-/// Counts the first `len` bytes that pass `test`, in a form that compiles to one vector compare.
+/// A bit for each member of a listed bucket that is not before the probed gap.
 #[inline(always)]
-fn count_listed(window: &[u8; WINDOW], len: u16, test: impl Fn(u8) -> bool) -> u8 {
-    let listed = low_bits::<WINDOW>(usize::from(len) * 8);
-    let mut count = 0u8;
-    for index in 0..WINDOW {
-        count = count.wrapping_add(u8::from(test(window[index])) & listed[index]);
-    }
-    count
+fn listed_from(window: &[u8; WINDOW], probe: Probe) -> u32 {
+    at_least(window, probe.offset) & !u64::MAX.wrapping_shl(probe.len.into()) as u32
 }
 
 impl Rows for Buckets {
     type Probe = Probe;
 
     #[inline(always)]
-    fn probe(&self, row: usize, gap: u32) -> Probe {
-        let index = row * self.buckets_per_row + gap as usize / BUCKET_PARENS;
-        let ranks = &self.bucket_ranks[index..index + 2];
-        let base = self.superblock_ranks[index / BUCKETS_PER_SUPERBLOCK];
+    fn aim(&self, row: usize, gap: u32) -> Probe {
+        let bucket = row * self.buckets_per_row + gap as usize / BUCKET_PARENS;
+        prefetch(&self.bucket_ranks[bucket]);
+        Probe { start: bucket as u32, len: 0, offset: gap as u8 }
+    }
+
+    #[inline(always)]
+    fn locate(&self, Probe { start: bucket, offset, .. }: Probe) -> Probe {
+        let bucket = bucket as usize;
+        let ranks = &self.bucket_ranks[bucket..bucket + 2];
+        let base = self.superblock_ranks[bucket / BUCKETS_PER_SUPERBLOCK];
         let start = base + u32::from(ranks[0].wrapping_sub(base as u16));
-        let probe = Probe { start, len: ranks[1].wrapping_sub(ranks[0]), offset: gap as u8 };
+        let probe = Probe { start, len: ranks[1].wrapping_sub(ranks[0]), offset };
         let window = self.window(probe);
         prefetch(&window[0]);
         prefetch(&window[WINDOW - 1]);
@@ -110,17 +116,17 @@ impl Rows for Buckets {
     }
 
     #[inline(always)]
-    fn finish(&self, probe: Probe) -> u32 {
+    fn count(&self, probe: Probe) -> u32 {
         let window = self.window(probe);
         let in_bitmap = ones_below(window, usize::from(probe.offset));
-        let in_list = u32::from(count_listed(window, probe.len, |low| low < probe.offset));
+        let in_list = u32::from(probe.len) - listed_from(window, probe).count_ones();
         probe.start + select_unpredictable(usize::from(probe.len) > WINDOW, in_bitmap, in_list)
     }
 
     fn row(&self, row: usize, parens: usize) -> ParenSet {
         let mut list = Vec::new();
         for first in (0..parens as u32).step_by(BUCKET_PARENS) {
-            let probe = self.probe(row, first);
+            let probe = self.locate(self.aim(row, first));
             let window = self.window(probe);
             match window.get(..usize::from(probe.len)) {
                 Some(lows) => list.extend(lows.iter().map(|&low| first + u32::from(low))),
