@@ -1,47 +1,167 @@
 //! An Aho-Corasick automaton with its catalog, and scanning texts with it.
 
+mod scan;
+
 use std::io::{self, Write};
+use std::path::Path;
 
-use bwx_io::container::{Kind, Metadata, Sections};
+use bwx_ac::Automaton;
+pub use bwx_ac::MatchKind;
+use bwx_core::{Strings, SymbolVec};
+use bwx_io::container::{Kind, Metadata, Order, Sections, Tag};
+pub use scan::Occurrence;
 
-use crate::{Catalog, Error, Index, Result, Summary, Trie};
+use crate::{Catalog, Error, Index, Origins, Result, Stored, Summary, Trie, file};
 
-/// An Aho-Corasick automaton, and what ties its patterns to the input.
+/// What [`Automaton::to_bytes`] gives.
+const AUTOMATON: Tag = Tag::new(*b"AHOC");
+
+/// The Aho-Corasick automaton of a collection, and what ties it to the input.
+///
+/// It matches the reverses of the stored strings, so build with
+/// [`reverse`](crate::Builder::reverse) to find the records as they were given.
+///
+/// ```
+/// use bwx::dictionary::MatchKind;
+/// use bwx::sequences::Texts;
+/// use bwx::{Alphabet, Builder, Dictionary, Order, Strings};
+///
+/// let patterns = Strings::from_letters(Alphabet::Dna, ["GATC", "AT"])?;
+/// let index = Builder::new().order(Order::Input).reverse(true).build(patterns)?;
+/// let dictionary = Dictionary::from_index(index)?;
+/// let fasta = &b">read\nATGA\nTC\n"[..];
+/// let mut texts = Texts::from_reader("reads", fasta, None, Alphabet::Dna)?;
+/// assert_eq!(dictionary.count(&mut texts, MatchKind::Overlapping)?, [1, 2]);
+/// # Ok::<_, bwx::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Dictionary {
+    /// A pattern's number is its place.
+    pub(crate) automaton: Automaton,
     pub(crate) catalog: Catalog,
-}
-
-fn missing<T>() -> Result<T> {
-    Err(Error::refused("automata are not implemented yet"))
+    /// Those of the BWT that [`Self::to_index`] gives.
+    runs: usize,
 }
 
 impl Dictionary {
-    pub(crate) fn from_index(_: Index) -> Result<Self> {
-        missing()
+    /// The automaton of an index, at the cost of [`Automaton::from_bwt`]. An empty string is
+    /// refused.
+    ///
+    /// The strings first return to input order if that is stored, since an automaton gains nothing
+    /// from few runs, and [`MatchKind::LeftmostFirst`] goes by the order.
+    pub fn from_index(mut index: Index) -> Result<Self> {
+        if index.catalog.has_input_order() {
+            index.arrange(Order::Input)?;
+        }
+        let automaton = match Automaton::from_bwt(&index.bwt, None) {
+            Err(bwx_ac::Error::EmptyPattern { pattern }) => {
+                let name = index.catalog.name(index.origins()?.get(pattern as u32).record);
+                let why =
+                    format!("record {name} is empty, and as a pattern would match everywhere");
+                return Err(Error::refused(why));
+            }
+            built => built?,
+        };
+        let runs = index.run_count();
+        let mut catalog = index.catalog;
+        // Lines have no names, and a million empty ones would still have to be stored and loaded.
+        catalog.names.take_if(|names| names.iter().all(<[u8]>::is_empty));
+        Ok(Self { automaton, catalog, runs })
     }
-    pub(crate) fn from_trie(_: Trie) -> Result<Self> {
-        missing()
+
+    /// The automaton of a trie: [`Trie::into_index`], then [`from_index`](Self::from_index).
+    pub fn from_trie(trie: Trie) -> Result<Self> {
+        Self::from_index(trie.into_index()?)
     }
-    pub(crate) fn to_index(&self) -> Result<Index> {
-        missing()
+
+    /// The index of the same strings, at the cost of [`Automaton::patterns`] and a construction.
+    pub fn to_index(&self) -> Result<Index> {
+        Ok(Index::new(self.bwt()?, self.catalog.clone()))
     }
-    pub(crate) fn verify(&self) -> Result<()> {
-        missing()
+
+    /// Opens a file of kind `ac`, or standard input for `-`: see [`Stored::open`].
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Stored::open_kind(path.as_ref(), Kind::Automaton)?.into_dictionary()
     }
-    pub(crate) fn write_to(&self, _: impl Write) -> Result<Summary> {
-        missing()
+
+    /// The automaton itself, whose pattern numbers are places.
+    pub fn automaton(&self) -> &Automaton {
+        &self.automaton
     }
-    pub(crate) fn metadata(&self) -> Metadata {
-        self.catalog.metadata(Kind::Automaton)
+
+    /// The order, strands and names.
+    pub fn catalog(&self) -> &Catalog {
+        &self.catalog
     }
-    pub(crate) fn read(_: Catalog, _: &Metadata, _: &Sections) -> Result<Self> {
-        missing()
+
+    /// The record behind each place, at the cost of [`Index::origins`].
+    pub fn origins(&self) -> Result<Origins<'_>> {
+        self.catalog.origins(|| self.strings())
     }
+
+    /// Checks that this is the automaton of its own patterns, by building it again, and that the
+    /// strands agree with it.
+    pub fn verify(&self) -> Result<()> {
+        let index = self.to_index()?;
+        if Automaton::from_bwt(&index.bwt, None)?.to_bytes() != self.automaton.to_bytes() {
+            return Err(Error::damaged("it is not the automaton of its patterns"));
+        }
+        if index.run_count() != self.runs {
+            return Err(Error::damaged("its patterns have other runs than it declares"));
+        }
+        if self.catalog.both_strands { index.verify() } else { Ok(()) }
+    }
+
+    /// Writes a `.bwx` file, whole or not at all: see [`write_to`](Self::write_to).
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<Summary> {
+        file::save(path.as_ref(), |output| self.write_to(output))
+    }
+
+    /// Writes the bytes of a `.bwx` file, in linear time.
+    pub fn write_to(&self, output: impl Write) -> Result<Summary> {
+        file::write(output, &self.metadata(), &self.catalog, |writer| {
+            writer.bytes(AUTOMATON, &self.automaton.to_bytes())?;
+            Ok(())
+        })
+    }
+
+    /// Calls `visit` with the parent, the failure link and the depth of each state, in order.
     pub(crate) fn for_each_link(
         &self,
-        _: impl FnMut(usize, usize, usize) -> io::Result<()>,
+        mut visit: impl FnMut(usize, usize, usize) -> io::Result<()>,
     ) -> Result<()> {
-        missing()
+        for links in self.automaton.graph()?.links() {
+            visit(links.parent.index(), links.failure.index(), links.depth)?;
+        }
+        Ok(())
+    }
+
+    /// The stored strings, by place.
+    pub(crate) fn strings(&self) -> Result<Strings> {
+        Ok(self.automaton.patterns()?.reversed())
+    }
+
+    fn bwt(&self) -> Result<SymbolVec> {
+        Ok(bwx_bwt::construct(self.strings()?)?)
+    }
+
+    pub(crate) fn metadata(&self) -> Metadata {
+        let mut metadata = self.catalog.metadata(Kind::Automaton);
+        metadata.symbols = self.automaton.symbol_count();
+        metadata.runs = self.runs;
+        metadata.nodes = self.automaton.state_count();
+        metadata
+    }
+
+    pub(crate) fn read(catalog: Catalog, metadata: &Metadata, sections: &Sections) -> Result<Self> {
+        let automaton = Automaton::from_bytes(&sections.bytes(AUTOMATON)?)?;
+        catalog.expect_strings(automaton.patterns_len())?;
+        let dictionary = Self { automaton, catalog, runs: metadata.runs };
+        if dictionary.metadata() != *metadata
+            || dictionary.automaton.alphabet() != metadata.alphabet
+        {
+            return Err(Error::damaged("its header does not describe its automaton"));
+        }
+        Ok(dictionary)
     }
 }

@@ -1,16 +1,53 @@
 //! `bwx dict`.
 
+use std::path::PathBuf;
+
+use bwx::sequences::{Reader, Role};
+use bwx::{Builder, Dictionary, Order, Stored};
+
+use crate::arguments::InputArgs;
 use crate::console::Console;
+use crate::saving::Destination;
 
 const EXAMPLES: &str = "\
-Example:
-  bwx dict FILE";
+Examples:
+  bwx dict words.txt -o words.bwx
+  bwx dict primers.fa --both-strands -o primers.bwx";
 
-/// Build an Aho-Corasick automaton of patterns
+/// Build an Aho-Corasick automaton of patterns, for scan
+///
+/// This is `bwx build --reverse --names` and then `bwx convert --to ac`. A file of lines is taken
+/// for DNA only if it is all upper-case ACGTN. Copies of a pattern are kept, and all match.
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
-pub(crate) struct Args {}
+#[command(after_help = EXAMPLES, mut_arg("keep_empty", |arg| arg.hide(true)))]
+pub(crate) struct Args {
+    /// FASTA, FASTQ or one pattern a line; plain, gzip, zstd, bzip2 or xz
+    #[arg(required = true, value_name = "PATTERNS")]
+    inputs: Vec<PathBuf>,
+    /// The .bwx file to write
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Match each pattern's reverse complement too
+    #[arg(long)]
+    both_strands: bool,
+    /// Store the records' names (the default)
+    #[arg(long, overrides_with = "no_names")]
+    names: bool,
+    /// Do not store the names: scan then gives input numbers
+    #[arg(long)]
+    no_names: bool,
+    #[command(flatten)]
+    input: InputArgs,
+}
 
-pub(crate) fn run(_: Args, _: &Console) -> anyhow::Result<()> {
-    anyhow::bail!("dict is not implemented yet")
+pub(crate) fn run(args: Args, console: &Console) -> anyhow::Result<()> {
+    let destination = Destination::create(&args.output, &args.inputs)?;
+    let mut options = args.input.read_options();
+    options.names = args.names || !args.no_names;
+    options.role = Role::Patterns;
+    let builder = Builder::new().order(Order::Input).reverse(true).both_strands(args.both_strands);
+    let index =
+        builder.read(Reader::open(&args.inputs, &options)?, &|event| console.show(event))?;
+    console.stage("linking the states");
+    destination.save(Stored::Dictionary(Dictionary::from_index(index)?), console)
 }
