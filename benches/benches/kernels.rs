@@ -11,15 +11,10 @@ const READS: usize = 40_000;
 const READ_LENGTH: usize = 100;
 const QUERIES: usize = 10_000;
 
-/// Numbers below `bound`, from a xorshift generator with a fixed seed.
+/// Numbers below `bound`, the same in every run.
 fn random(bound: usize) -> impl Iterator<Item = usize> {
-    let mut state = 0x2545_f491_4f6c_dd1d_u64;
-    std::iter::repeat_with(move || {
-        state ^= state << 13;
-        state ^= state >> 7;
-        state ^= state << 17;
-        (state >> 16) as usize % bound
-    })
+    let mut generator = fastrand::Rng::with_seed(1);
+    std::iter::repeat_with(move || generator.usize(..bound))
 }
 
 fn dna(letters: &[&[u8]]) -> Strings {

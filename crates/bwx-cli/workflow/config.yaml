@@ -15,5 +15,6 @@ fan_in: 4
 threads: 8
 # Memory of each build job; bwx plans with nine tenths of it.
 build_mem_mb: 8000
-# Memory of merge, optimize and verify, for each symbol that they hold. Enough for DNA reads.
-bytes_per_symbol: 1.5
+# Memory of merge, optimize and verify, for each symbol that they hold. Enough for DNA reads; proteins
+# and bytes need more.
+bytes_per_symbol: 2
