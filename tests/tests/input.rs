@@ -231,6 +231,8 @@ fn cut_streams_and_records_name_file_and_record() {
         assert_refused(cut, "", &["in, line 13, record 4", codec, "cut short"]);
         assert_refused(&whole[..whole.len() - 1], "", &["in, line", "record", "cut short"]);
     }
+    let (_, notices) = stored(bgzf_block(FASTQ.as_bytes()), "");
+    assert_eq!(notices, ["in lacks the block that ends a BGZF file, and may be cut short"]);
     for (ending, cause) in [
         ("@d", "cut short"),
         ("@d\nACGT\n", "cut short"),

@@ -32,6 +32,7 @@ mod source;
 #[cfg(test)]
 mod tests;
 mod texts;
+mod watch;
 
 use std::fmt;
 

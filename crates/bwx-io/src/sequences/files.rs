@@ -2,21 +2,21 @@
 
 use std::collections::VecDeque;
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::error::{Cause, Error};
 use super::lookahead::Lookahead;
 use super::parser::{Expected, Parser, RawRecord};
-use super::source;
+use super::watch::{Seen, Watched};
+use super::{Notice, source};
 
 pub(super) struct Files {
     waiting: VecDeque<PathBuf>,
     current: Parser,
     expected: Expected,
-    bytes_read: Arc<AtomicU64>,
+    seen: Arc<Seen>,
     total_bytes: Option<u64>,
 }
 
@@ -35,9 +35,9 @@ impl Files {
         }
         let first = waiting.pop_front();
         let first = first.ok_or_else(|| Error::in_file(&"input".into(), Cause::NoFiles))?;
-        let bytes_read = Arc::default();
-        let current = parse_path(&first, &bytes_read, expected)?;
-        Ok(Self { waiting, current, expected, bytes_read, total_bytes })
+        let seen = Arc::default();
+        let current = parse_path(&first, &seen, expected)?;
+        Ok(Self { waiting, current, expected, seen, total_bytes })
     }
 
     pub(super) fn from_reader(
@@ -45,10 +45,10 @@ impl Files {
         source: impl Read + Send + 'static,
         expected: Expected,
     ) -> Result<Self, Error> {
-        let bytes_read = Arc::default();
-        let current = parse(name.into(), source, &bytes_read, expected)?;
+        let seen = Arc::default();
+        let current = parse(name.into(), source, &seen, expected)?;
         let waiting = VecDeque::new();
-        Ok(Self { waiting, current, expected, bytes_read, total_bytes: None })
+        Ok(Self { waiting, current, expected, seen, total_bytes: None })
     }
 
     /// Starts the next record of this file or a later one. Returns false after the last.
@@ -59,7 +59,7 @@ impl Files {
                 return Err(self.empty());
             }
             let Some(path) = self.waiting.pop_front() else { return Ok(false) };
-            self.current = parse_path(&path, &self.bytes_read, self.expected)?;
+            self.current = parse_path(&path, &self.seen, self.expected)?;
         }
         Ok(true)
     }
@@ -80,8 +80,12 @@ impl Files {
         Error::in_file(self.current.file(), Cause::Empty)
     }
 
+    pub(super) fn notice(&self) -> Option<Notice> {
+        self.seen.notice()
+    }
+
     pub(super) fn progress(&self) -> (u64, Option<u64>) {
-        (self.bytes_read.load(Ordering::Relaxed), self.total_bytes)
+        (self.seen.bytes(), self.total_bytes)
     }
 }
 
@@ -108,30 +112,18 @@ fn label(path: &Path) -> Arc<str> {
     if source::is_stdin(path) { "standard input".into() } else { path.to_string_lossy().into() }
 }
 
-fn parse_path(path: &Path, count: &Arc<AtomicU64>, expected: Expected) -> Result<Parser, Error> {
+fn parse_path(path: &Path, seen: &Arc<Seen>, expected: Expected) -> Result<Parser, Error> {
     let file = label(path);
     let source = source::open(path).map_err(|error| Error::in_file(&file, error))?;
-    parse(file, source, count, expected)
+    parse(file, source, seen, expected)
 }
 
 fn parse(
     file: Arc<str>,
     source: impl Read + Send + 'static,
-    count: &Arc<AtomicU64>,
+    seen: &Arc<Seen>,
     expected: Expected,
 ) -> Result<Parser, Error> {
-    Parser::new(file, Lookahead::new(Counted { source, count: count.clone() }), expected)
-}
-
-struct Counted<R> {
-    source: R,
-    count: Arc<AtomicU64>,
-}
-
-impl<R: Read> Read for Counted<R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let count = self.source.read(out)?;
-        self.count.fetch_add(count as u64, Ordering::Relaxed);
-        Ok(count)
-    }
+    let watched = Watched::new(source, file.clone(), seen.clone());
+    Parser::new(file, Lookahead::new(watched), expected)
 }

@@ -20,6 +20,8 @@ pub enum Notice {
     },
     /// This many blank lines were skipped in files of lines.
     BlankLines(u64),
+    /// This file, the first such, is BGZF without the closing block, and may have been cut short.
+    UnclosedBgzf(String),
     /// Nearly all letters are DNA, but one record is not, so another alphabet was chosen.
     #[non_exhaustive]
     AlmostDna {
@@ -49,6 +51,9 @@ impl fmt::Display for Notice {
                 "skipped {count} blank line{}; --keep-empty keeps blank lines as empty strings",
                 plural(count)
             ),
+            Self::UnclosedBgzf(ref file) => {
+                write!(f, "{file} lacks the block that ends a BGZF file, and may be cut short")
+            }
             Self::AlmostDna { alphabet, ref reason } => write!(
                 f,
                 "the input is nearly all DNA, but was read as {} because of {reason}",

@@ -297,6 +297,8 @@ fn choose_format(head: &[u8], expected: Expected) -> Result<Option<Format>, Caus
     }
     match (expected.format, sniff::format(head)) {
         (Some(given), _) => Ok(Some(given)),
+        // Short, ragged lines are nothing odd in a text to search.
+        (None, Err(Cause::WordsOrFasta)) if expected.plain_is_one_text => Ok(Some(Format::Fasta)),
         (None, Ok(Format::Lines) | Err(_)) if expected.plain_is_one_text => Ok(None),
         (None, found) => found.map(Some),
     }

@@ -15,7 +15,8 @@ use super::{Format, Notice, ReadOptions, Role};
 
 /// Reads the records of one or more files as strings of one alphabet, in linear time.
 ///
-/// Beyond what it returns it holds a few MiB of buffers, and the longest record at a byte a letter.
+/// Beyond what it returns it holds a few MiB of buffers (at first up to 15, to find the alphabet
+/// of short strings), and the longest record at a byte a letter.
 /// The strings and the notices do not depend on how they are fetched. Stop at the first error.
 pub struct Reader {
     files: Files,
@@ -239,7 +240,10 @@ impl Reader {
     /// What reading has changed, skipped or decided so far.
     pub fn notices(&self) -> Vec<Notice> {
         let blank_lines = (self.blank_lines > 0).then_some(Notice::BlankLines(self.blank_lines));
-        [self.surprise.clone(), self.replaced.notice(), blank_lines].into_iter().flatten().collect()
+        [self.files.notice(), self.surprise.clone(), self.replaced.notice(), blank_lines]
+            .into_iter()
+            .flatten()
+            .collect()
     }
 
     fn empty_batch(&self) -> Batch {

@@ -182,6 +182,14 @@ fn every_cut_of_a_compressed_stream_is_an_error() {
 }
 
 #[test]
+fn an_error_tells_its_place() {
+    let error = open("@a\nA\n+\nI\n\n@b\nAC\n+\nI", &ReadOptions::default()).unwrap_err();
+    assert_eq!((error.file(), error.line(), error.record()), ("in", Some(9), Some(2)));
+    let error = open("", &ReadOptions::default()).unwrap_err();
+    assert_eq!((error.line(), error.record()), (None, None));
+}
+
+#[test]
 fn damaged_utf16_is_an_error() {
     assert_eq!(read(b"\xff\xfe\x3d\xd8\x00\xde\n\0"), Ok((Bytes, r"\xf0\x9f\x98\x80".into())));
     for damaged in [&b"\xff\xfeA\0\n\0C"[..], b"\xff\xfeA\0\n\0\x3d\xd8A\0"] {
@@ -218,6 +226,7 @@ fn texts_come_in_bounded_pieces() {
     assert!(texts(&long, None, Bytes) == [pair("in", &long)]);
     assert_eq!(texts("ac\r\n\n g", None, Dna), [pair("in", "ac\r\n\n g")]);
     assert_eq!(texts("    a c\ng", Some(Format::Lines), Dna), [pair("0", "A C"), pair("1", "G")]);
+    assert_eq!(texts(">t\nus\nhers\n", None, Bytes), [pair("t", "ushers")]);
     assert_eq!(texts("", None, Bytes), [pair("in", "")]);
 }
 

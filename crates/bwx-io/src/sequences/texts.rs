@@ -101,9 +101,9 @@ impl Texts {
         self.files.progress()
     }
 
-    /// What reading has changed so far.
+    /// What reading has changed or noticed so far.
     pub fn notices(&self) -> Vec<Notice> {
-        self.replaced.notice().into_iter().collect()
+        self.files.notice().into_iter().chain(self.replaced.notice()).collect()
     }
 }
 
