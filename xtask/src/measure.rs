@@ -56,7 +56,7 @@ impl Job {
         observer.envs(self.command.get_envs().filter_map(|(name, value)| Some((name, value?))));
         let output = observer.output()?;
         let log = String::from_utf8_lossy(&output.stderr);
-        ensure!(output.status.success(), "{}", log.trim());
+        ensure!(output.status.success(), "{}", log.trim().trim_start_matches("error: "));
         // Some peers exit with 0 whatever happened.
         ensure!(self.answer.exists(), "`{}` wrote nothing: {log}", self.command.line());
         let (seconds, peak_bytes) = serde_json::from_slice(&output.stdout)?;

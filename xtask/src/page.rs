@@ -28,7 +28,8 @@ impl Table {
 
     /// Columns of figures are set flush right.
     pub(crate) fn markdown(&self) -> String {
-        let is_figure = |cell: &str| cell.chars().next().is_none_or(|c| c.is_ascii_digit());
+        let is_figure =
+            |cell: &str| cell.chars().next().is_none_or(|c| c.is_ascii_digit() || c == '-');
         let rule = (0..self.header.len()).map(|column| {
             let figures =
                 self.rows.iter().filter_map(|row| row.get(column)).all(|cell| is_figure(cell));
@@ -114,7 +115,8 @@ pub(crate) fn seconds(seconds: f64) -> String {
 
 pub(crate) fn megabytes(bytes: u64) -> String {
     match bytes {
-        ..100_000_000 => format!("{:.1} MB", bytes as f64 / 1e6),
+        ..10_000_000 => format!("{:.2} MB", bytes as f64 / 1e6),
+        10_000_000..100_000_000 => format!("{:.1} MB", bytes as f64 / 1e6),
         _ => format!("{} MB", grouped((bytes + 500_000) / 1_000_000)),
     }
 }

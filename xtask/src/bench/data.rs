@@ -97,10 +97,6 @@ impl Data {
         Ok(path)
     }
 
-    pub(super) fn as_fasta(&self, set: &Set) -> Result<PathBuf> {
-        self.file(&format!("{}.fasta", set.lines))
-    }
-
     pub(super) fn make_all(&self) -> Result<()> {
         let inputs = REAL_SETS.iter().chain(AWKWARD_SETS).map(|set| &set.file);
         let mut files = inputs.chain(DICTIONARIES.iter().flat_map(|dictionary| &dictionary[1..]));
@@ -163,13 +159,7 @@ impl Data {
                 (0..1_000_000).try_for_each(|_| write_line(&read, out))
             }
             "poly-a.txt" => write_line(&vec![b'A'; 50_000_000], out),
-            _ => {
-                let Some(lines) = name.strip_suffix(".fasta") else { bail!("no such data") };
-                self.read(lines)?
-                    .lines()
-                    .enumerate()
-                    .try_for_each(|(number, line)| Ok(writeln!(out, ">{number}\n{}", line?)?))
-            }
+            _ => bail!("no such data"),
         }
     }
 

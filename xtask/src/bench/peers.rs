@@ -1,15 +1,17 @@
 //! The programs that construction is measured against, and how each one's answer is checked.
 
 use std::fs;
+use std::io::BufRead;
 use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Result, ensure};
 
 use super::Bench;
-use super::data::Set;
+use super::data::{Set, open};
 use crate::measure::{Job, ensure_same};
 use crate::process::{Run, find_on_path};
+use crate::simulate::create;
 
 const ROPEBWT2: &str = "ropebwt2";
 pub(super) const ROPEBWT3: &str = "ropebwt3";
@@ -37,6 +39,18 @@ pub(super) fn roll_call() -> String {
         (Some(_), _) => program.to_owned(),
     };
     format!("Peers: {}.", [ROPEBWT2, ROPEBWT3, OPTIMAL_BWT].map(describe).join(", "))
+}
+
+/// optimalBWT reads no plain lines. It also sorts by ASCII, and the fewest runs depend on the order
+/// of the letters, so `N` becomes a letter after `T`.
+fn write_fasta(lines: &Path, is_dna: bool, fasta: &Path) -> Result<()> {
+    create(fasta, |out| {
+        for (number, line) in open(lines)?.lines().enumerate() {
+            let line = if is_dna { line?.replace('N', "Z") } else { line? };
+            writeln!(out, ">{number}\n{line}")?;
+        }
+        Ok(())
+    })
 }
 
 impl Peer {
@@ -72,7 +86,9 @@ impl Peer {
                 let Some(mut command) = find_on_path(OPTIMAL_BWT).map(Command::new) else {
                     return Ok(None);
                 };
-                command.arg("-o").arg(&answer).arg(bench.data.as_fasta(set)?);
+                let fasta = answer.with_extension("fa");
+                write_fasta(&input, set.is_dna(), &fasta)?;
+                command.arg("-o").arg(&answer).arg(fasta);
                 Some(Job::writing(command, answer.with_extension("optbwt")))
             }
             Self::LibsaisAlone => {
