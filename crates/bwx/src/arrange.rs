@@ -5,6 +5,7 @@ use bwx_io::container::Order;
 use bwx_order::Arrangement;
 use bwx_order::concat::concat_order_of_ranks;
 
+use crate::room::expect_room;
 use crate::{Error, Index, Result};
 
 impl Index {
@@ -20,6 +21,7 @@ impl Index {
     /// string. `Lex` and `Concat` add one LF step a symbol. `Input` and `Concat` fail if the input
     /// order was forgotten.
     pub fn arrange(&mut self, order: Order) -> Result<()> {
+        expect_room("ordering the strings", 12 * self.catalog.strings)?;
         match order {
             Order::Optimal => self.arrange_by_walk(Arrangement::Optimal, order),
             Order::Colex => self.arrange_by_walk(Arrangement::Colex, order),

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use bwx_bwt::invert;
 
+use crate::room::expect_room;
 use crate::{Error, Index, Name, Result};
 
 /// A record, as an index gives it back.
@@ -64,6 +65,7 @@ impl Index {
         mut numbers: impl Iterator<Item = u32> + Clone,
         mut visit: impl FnMut(Record<'_>) -> io::Result<()>,
     ) -> Result<()> {
+        expect_room("extracting", 4 * self.catalog.record_count())?;
         let record_places = self.catalog.record_places();
         let places = numbers.clone().map(|number| record_places[number as usize]);
         invert::for_each_string(&self.bwt, self.samples.as_ref(), places, |letters| {

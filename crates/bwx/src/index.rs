@@ -8,6 +8,7 @@ use bwx_bwt::search::Samples;
 use bwx_core::{Rank, Strings, Symbol, SymbolVec};
 use bwx_io::container::{Kind, Metadata, Sections, Tag};
 
+use crate::room::expect_room;
 use crate::{Catalog, Error, Origins, Result, SampleRate, Stored, Summary, file, samples};
 
 const BWT: Tag = Tag::new(*b"BWT ");
@@ -67,7 +68,7 @@ impl Index {
     /// The stored strings, by place: reversed and on both strands if the index is. Costs one LF
     /// step a symbol, on all threads.
     pub fn strings(&self) -> Result<Strings> {
-        Ok(invert::strings(&self.bwt)?)
+        strings_of(&self.bwt)
     }
 
     /// Numbers the records as they come in the index, so that a saved file need not hold their
@@ -90,7 +91,7 @@ impl Index {
             samples.verify(&self.bwt).map_err(Error::damaged)?;
         }
         if self.catalog.both_strands {
-            self.catalog.verify_strands(&self.strings().map_err(Error::damaged)?)?;
+            self.catalog.verify_strands(&self.strings()?)?;
         } else if self.samples.is_none() {
             invert::validate(&self.bwt).map_err(Error::damaged)?;
         }
@@ -132,4 +133,9 @@ impl Index {
         let samples = samples::read(sections, &bwt)?;
         Ok(Self { samples, ..Self::new(bwt, catalog) })
     }
+}
+
+pub(crate) fn strings_of(bwt: &SymbolVec) -> Result<Strings> {
+    expect_room("holding the strings", bwt.len() / 4 + 8 * bwt.count(Symbol::TERMINATOR))?;
+    invert::strings(bwt).map_err(Error::damaged)
 }

@@ -17,6 +17,7 @@ pub mod lookup;
 pub mod merge;
 pub mod query;
 pub mod reorder;
+mod room;
 mod samples;
 mod stored;
 mod tables;

@@ -3,6 +3,7 @@
 use std::io::{Read, Write};
 use std::path::Path;
 
+use bwx_core::Rank;
 use bwx_io::container::{Kind, Metadata, Order, Reader};
 
 use crate::{Catalog, Dictionary, Error, Index, Result, Summary, Trie, budget, file};
@@ -60,6 +61,9 @@ impl Stored {
             Kind::Automaton => Self::Dictionary(Dictionary::read(catalog, &metadata, &sections)?),
             kind => return Err(unknown_kind(kind)),
         };
+        if stored.sizes() != (metadata.symbols, metadata.nodes) {
+            return Err(false_header());
+        }
         Ok((stored, sections.file_bytes()))
     }
 
@@ -157,6 +161,18 @@ impl Stored {
         }
     }
 
+    /// The symbols and the nodes, which unlike the runs take no time to count.
+    fn sizes(&self) -> (usize, usize) {
+        match self {
+            Self::Index(index) => (index.bwt.len(), 0),
+            Self::Trie(Trie { xbw, .. }) => (xbw.symbol_count(), xbw.node_count()),
+            Self::Dictionary(dictionary) => {
+                let Metadata { symbols, nodes, .. } = dictionary.metadata();
+                (symbols, nodes)
+            }
+        }
+    }
+
     fn metadata(&self) -> Metadata {
         match self {
             Self::Index(index) => index.metadata(),
@@ -183,7 +199,7 @@ pub fn verify_file(path: impl AsRef<Path>) -> Result<Summary> {
         let (stored, bytes) = Stored::read_with_size(reader)?;
         stored.verify()?;
         if stored.metadata() != declared {
-            return Err(Error::damaged("the counts in its header are not those of its contents"));
+            return Err(false_header());
         }
         let mut summary = Summary::new(&declared).completed(stored.catalog(), bytes);
         summary.samples = matches!(&stored, Stored::Index(index) if index.samples.is_some());
@@ -202,6 +218,10 @@ fn described(kind: Kind) -> &'static str {
         Kind::Automaton => "an automaton",
         _ => kind.name(),
     }
+}
+
+fn false_header() -> Error {
+    Error::damaged("the counts in its header are not those of its contents")
 }
 
 fn unknown_kind(kind: Kind) -> Error {

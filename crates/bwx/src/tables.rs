@@ -6,6 +6,7 @@ use bwx_bwt::tables;
 use bwx_core::Rank;
 use bwx_io::exchange;
 
+use crate::room::expect_room;
 use crate::{Error, Result, Stored};
 
 /// A column of numbers that follows from an index.
@@ -74,7 +75,9 @@ impl Stored {
                 return write_numbers(numbers, || largest, notation, output);
             }
             Column::IntervalSizes => {
-                let starts = tables::interval_starts(&self.into_index()?.bwt);
+                let bwt = self.into_index()?.bwt;
+                expect_room("this table", bwt.len() / 8)?;
+                let starts = tables::interval_starts(&bwt);
                 let sizes = || starts.sizes().map(|size| size as u64);
                 // The root's interval, the first, is the largest.
                 return write_numbers(sizes(), || sizes().next().unwrap_or(0), notation, output);
@@ -83,7 +86,10 @@ impl Stored {
             Column::SuffixLengths => tables::suffix_lengths,
             Column::Documents => tables::document_array,
         };
-        let table = compute(&self.into_index()?.bwt)?;
+        let bwt = self.into_index()?.bwt;
+        expect_room("this table", bwt.len())?;
+        let table = compute(&bwt)?;
+        drop(bwt);
         write_numbers(table.iter(), || table.max(), notation, output)
     }
 

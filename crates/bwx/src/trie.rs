@@ -3,11 +3,13 @@
 use std::io::Write;
 use std::path::Path;
 
-use bwx_core::Rank;
+use bwx_core::{Rank, Strings};
 use bwx_io::container::{Kind, Metadata, Order, Sections, Tag};
 use bwx_order::Arrangement;
 use bwx_xbw::Xbw;
 
+use crate::index::strings_of;
+use crate::room::expect_room;
 use crate::{Catalog, Error, Index, Origins, Result, Stored, Summary, file};
 
 const LABELS: Tag = Tag::new(*b"XBWT");
@@ -34,6 +36,7 @@ impl Trie {
     /// so already; another is regrouped, and then counts as [`Order::Unknown`].
     pub fn from_index(index: Index) -> Result<Self> {
         let Index { bwt, mut catalog, .. } = index;
+        expect_room("making the XBW", bwt.len() / 8 * 3 + 4 * catalog.strings)?;
         let (xbw, moves) = Xbw::from_bwt(&bwt)?;
         drop(bwt);
         if !moves.is_identity() {
@@ -64,13 +67,14 @@ impl Trie {
 
     /// The record behind each place, at the cost of [`Index::origins`].
     pub fn origins(&self) -> Result<Origins<'_>> {
-        self.catalog.origins(|| Ok(bwx_bwt::invert::strings(&self.xbw.to_bwt()?)?))
+        self.catalog.origins(|| self.strings())
     }
 
     /// The trie with each node's children in an order that gives its labels the fewest runs.
     /// Linear time.
     pub fn optimized(self) -> Result<Self> {
         let Self { xbw, mut catalog } = self;
+        expect_room("ordering the strings", 4 * catalog.strings)?;
         let (xbw, moves) = xbw.reorder_children(|labels, last| {
             bwx_order::arrange_xbwt(labels, last, Arrangement::Optimal)
         })?;
@@ -82,7 +86,7 @@ impl Trie {
     pub fn verify(&self) -> Result<()> {
         self.xbw.verify().map_err(Error::damaged)?;
         if self.catalog.both_strands {
-            self.catalog.verify_strands(&bwx_bwt::invert::strings(&self.xbw.to_bwt()?)?)?;
+            self.catalog.verify_strands(&self.strings()?)?;
         }
         Ok(())
     }
@@ -100,6 +104,10 @@ impl Trie {
             writer.integers(COPIES, self.xbw.copies().iter().map(|copies| copies - 1))?;
             Ok(())
         })
+    }
+
+    fn strings(&self) -> Result<Strings> {
+        strings_of(&self.xbw.to_bwt()?)
     }
 
     pub(crate) fn metadata(&self) -> Metadata {

@@ -1,0 +1,22 @@
+//! Refusing work that cannot fit in memory.
+//!
+//! A run-length BWT, or an XBW of many copies, stands for far more symbols and strings than it
+//! takes bytes. That it could be opened says nothing of what needs memory for each of them.
+
+use crate::budget::available_memory;
+use crate::{Error, Result};
+
+/// Less than this is not worth asking the system about.
+const NEGLIGIBLE_BYTES: usize = 1 << 24;
+
+/// Fails if `task`, which takes at least `bytes`, could never have them.
+pub(crate) fn expect_room(task: &str, bytes: usize) -> Result<()> {
+    let limit = if bytes <= NEGLIGIBLE_BYTES { bytes } else { available_memory() };
+    if bytes <= limit {
+        return Ok(());
+    }
+    let (needed, limit) = (bytes.div_ceil(1_000_000), limit / 1_000_000);
+    Err(Error::refused(format!(
+        "{task} needs at least {needed} MB of memory, but the system allows {limit} MB"
+    )))
+}
