@@ -123,12 +123,11 @@ impl Output {
     }
 
     /// Compresses fewer blocks at a time if that is needed to stay within `memory` bytes, but at
-    /// least one. Returns roughly what it will take. The bytes written do not change.
-    pub fn limit_memory(&mut self, memory: usize) -> usize {
-        let Some(codec) = self.codec else { return self.capacity };
+    /// least one. The bytes written do not change.
+    pub fn limit_memory(&mut self, memory: usize) {
+        let Some(codec) = self.codec else { return };
         let blocks = (memory / codec.memory_per_block()).clamp(1, self.capacity / BLOCK_BYTES);
         self.capacity = self.pending.len().next_multiple_of(BLOCK_BYTES).max(blocks * BLOCK_BYTES);
-        self.capacity / BLOCK_BYTES * codec.memory_per_block()
     }
 
     /// Whether both would end up in one file, or both on standard output.

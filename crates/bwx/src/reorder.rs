@@ -14,9 +14,9 @@ use bwx_order::concat::join_cycles;
 use crate::{Builder, Error, Event, Index, Observer, Order, Result, Stage, budget};
 use store::Store;
 
-/// The program itself, its threads, and what the allocator keeps from earlier stages.
+/// The program itself, and its threads.
 const PROGRAM_BYTES: usize = 16 << 20;
-/// The buffers of one more compressed input.
+/// What each input holds that a build does not: the text of records read ahead, or all its buffers.
 const READER_BYTES: usize = 4 << 20;
 /// What joining cycles takes, with the order that it starts from.
 const JOINING_BYTES_A_STRING: usize = 32;
@@ -134,7 +134,7 @@ impl Reorder {
     ) -> Result<Report> {
         let memory = self.builder.memory.unwrap_or_else(budget::default_budget);
         let for_records = memory_for_records(memory, &reader);
-        let for_mates = mates.len() * READER_BYTES;
+        let held = for_records + (1 + mates.len()) * READER_BYTES;
         let store = Store::new(for_records, self.builder.tmp_dir.clone())?;
         let copier =
             Arc::new(Mutex::new(Copier { store, mates, format: None, file: String::new() }));
@@ -143,23 +143,35 @@ impl Reorder {
             Ok(shared.lock().unwrap_or_else(PoisonError::into_inner).copy(record)?)
         });
 
-        let for_index = memory.saturating_sub(for_records + for_mates);
-        let index = self.builder.clone().memory(Some(for_index)).read(reader, observer)?;
+        let for_index = memory.saturating_sub(held);
+        let built = self.builder.clone().memory(Some(for_index)).read(reader, observer);
+        let index = built.map_err(|error| match error {
+            Error::Refused(why) if why.contains("--memory") => {
+                Error::refused(format!("{why}, and {}M more to reorder", held.div_ceil(1_000_000)))
+            }
+            other => other,
+        })?;
         let mut copier = copier.lock().unwrap_or_else(PoisonError::into_inner);
         copier.expect_no_more_mates()?;
-        let (order, report) = self.choose_order(index, for_index)?;
+        let (order, report) = self.choose_order(index, memory, held)?;
 
         observer(Event::Started(Stage::Writing));
-        let free = memory.saturating_sub(PROGRAM_BYTES);
-        let share = free / 4 / outputs.len();
-        let compressing: usize = outputs.iter_mut().map(|output| output.limit_memory(share)).sum();
-        copier.store.write(&order, &mut outputs, free.saturating_sub(compressing))?;
+        // The allocator may keep most of what the build has freed, so little more is asked for.
+        let share = memory / 16;
+        let for_each_output = share / outputs.len();
+        outputs.iter_mut().for_each(|output| output.limit_memory(for_each_output));
+        copier.store.write(&order, &mut outputs, share)?;
         Output::finish_all(outputs)?;
         Ok(report)
     }
 
     /// The input number of the record at each place of the output.
-    fn choose_order(&self, index: Index, memory: usize) -> Result<(Permutation, Report)> {
+    fn choose_order(
+        &self,
+        index: Index,
+        memory: usize,
+        held: usize,
+    ) -> Result<(Permutation, Report)> {
         let (records, runs) = (index.catalog.record_count(), index.run_count());
         let input_runs = index.input_run_count();
         let report = Report { records, runs, multi_dollar_runs: runs, input_runs };
@@ -168,7 +180,7 @@ impl Reorder {
             return Ok((order, report));
         }
         let Index { bwt, .. } = index;
-        let needed = PROGRAM_BYTES + bwt.heap_bytes() + records * JOINING_BYTES_A_STRING;
+        let needed = PROGRAM_BYTES + held + bwt.heap_bytes() + records * JOINING_BYTES_A_STRING;
         if needed > memory {
             let megabytes = needed.div_ceil(1_000_000);
             return Err(Error::refused(format!(

@@ -89,7 +89,8 @@ fn a_limit_on_memory_does_not_change_the_bytes() {
     let text = b"GATTACA\n".repeat(500_000);
     write(&free, &text);
     let mut output = Output::create_compressed(&limited, NO_INPUTS).unwrap();
-    assert!(output.limit_memory(usize::MAX) > output.limit_memory(0));
+    output.limit_memory(0);
+    assert_eq!(output.capacity, BLOCK_BYTES);
     output.write_all(&text).unwrap();
     output.finish().unwrap();
     assert_eq!(fs::read(limited).unwrap(), fs::read(free).unwrap());

@@ -60,7 +60,8 @@ impl Store {
         Ok(())
     }
 
-    /// Writes record `order[i]` as the `i`-th, a part to each output. `memory` includes `order`.
+    /// Writes record `order[i]` as the `i`-th, a part to each output. Takes `memory`, and up to 8
+    /// bytes a record.
     pub(super) fn write(
         &mut self,
         order: &Permutation,
@@ -73,7 +74,7 @@ impl Store {
         self.spill(&[])?;
         let file = self.file.as_ref().expect("spilling opens the file");
         let whole = Region { file, folder: &self.folder, range: 0..self.spilled };
-        let memory = memory.saturating_sub(2 * size_of_val(order.as_slice())).max(BUFFER_BYTES);
+        let memory = memory.max(BUFFER_BYTES);
         let stretches = sort_stretches(whole, &order.inverse(), outputs.len(), memory)?;
         Ok(merge(stretches, order, outputs, memory)?)
     }
