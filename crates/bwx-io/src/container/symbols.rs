@@ -42,7 +42,8 @@ pub(super) fn decode(
 
     let runs = blocks.iter().map(|block| block.runs).sum();
     let layout = layout.unwrap_or_else(|| Layout::choose(len, runs));
-    payload.expect_memory(decoded_bytes(alphabet, &counts, len, runs, layout))?;
+    let distinct = 1 + counts[1..].iter().filter(|&&count| count > 0).count();
+    payload.expect_memory(layout.memory(alphabet, distinct, len, runs))?;
     let ranking = Ranking::new(&counts);
     SymbolVec::from_blocks(alphabet, &counts, layout, |rows, sink| {
         let block = &blocks[rows.start / BLOCK_ROWS];
@@ -51,21 +52,4 @@ pub(super) fn decode(
             || block.decode(&ranking, rows.len(), sink),
         )
     })
-}
-
-/// About the memory that the vector will take.
-fn decoded_bytes(
-    alphabet: Alphabet,
-    counts: &[usize],
-    len: usize,
-    runs: usize,
-    layout: Layout,
-) -> usize {
-    let distinct = 1 + counts[1..].iter().filter(|&&count| count > 0).count();
-    let symbols = match (layout, alphabet) {
-        (Layout::RunLength, _) => runs * (8 + alphabet.size() / 8),
-        (_, Alphabet::Dna) => len / 2,
-        _ => len / 8 * (distinct.ilog2() as usize + 1 + distinct / 8),
-    };
-    symbols + len / BLOCK_ROWS * (128 + 24 * alphabet.size())
 }
