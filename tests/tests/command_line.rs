@@ -169,6 +169,9 @@ fn a_command_that_needs_another_kind_says_how_to_get_it() {
     let sandbox = with_index();
     sandbox.ok("convert r.bwx --to xbw -o x.bwx");
     assert!(sandbox.fails("count x.bwx ACGT").contains("convert --to bwt"));
+    assert!(sandbox.fails("scan r.bwx reads.fq.gz").contains("bwx dict"));
+    sandbox.ok("build reads.fq.gz --reverse -o reversed.bwx");
+    assert!(sandbox.fails("scan reversed.bwx reads.fq.gz").contains("convert --to ac"));
 }
 
 #[test]

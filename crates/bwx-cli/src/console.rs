@@ -97,10 +97,10 @@ pub(crate) fn runs_beside(runs: usize, earlier: Option<usize>, when: &str) -> St
     let reached = Count(runs, "run");
     match earlier {
         Some(earlier) if earlier == runs => format!("{reached} (as many {when})"),
-        Some(earlier) => {
-            let ratio = earlier as f64 / runs as f64;
-            format!("{reached} ({} {when}, {ratio:.2} times as many)", Count(earlier, ""))
-        }
+        Some(earlier) => match format!("{:.2}", earlier as f64 / runs as f64).as_str() {
+            "1.00" => format!("{reached} ({} {when})", Count(earlier, "")),
+            ratio => format!("{reached} ({} {when}, {ratio} times as many)", Count(earlier, "")),
+        },
         None => reached.to_string(),
     }
 }
@@ -110,4 +110,17 @@ fn peak_memory() -> Option<u64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
     let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
     Some(peak.trim().strip_suffix(" kB")?.parse::<u64>().ok()? * 1024)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_ratio_is_given_only_where_it_tells_something() {
+        assert_eq!(runs_beside(9, None, "before"), "9 runs");
+        assert_eq!(runs_beside(9, Some(9), "before"), "9 runs (as many before)");
+        assert_eq!(runs_beside(5000, Some(5010), "before"), "5,000 runs (5,010 before)");
+        assert_eq!(runs_beside(9, Some(18), "before"), "9 runs (18 before, 2.00 times as many)");
+    }
 }

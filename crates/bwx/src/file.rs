@@ -25,7 +25,7 @@ pub struct Summary {
     pub strings: usize,
     /// Their letters and terminators: the length of the BWT.
     pub symbols: usize,
-    /// The runs of the BWT, or of the labels of an XBW or an automaton.
+    /// The runs of the BWT, of an XBW's labels, or of the BWT that an automaton converts to.
     pub runs: usize,
     /// The nodes of the trie; `None` for a BWT.
     pub nodes: Option<usize>,

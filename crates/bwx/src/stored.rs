@@ -38,6 +38,13 @@ impl Stored {
     pub(crate) fn open_kind(path: &Path, kind: Kind) -> Result<Self> {
         file::open(path, |reader| match reader.metadata().kind {
             found if found == kind => Self::read(reader),
+            // Converting an index of forward strings would give an automaton that matches backwards.
+            found if kind == Kind::Automaton && !reader.metadata().reversed => {
+                Err(Error::refused(format!(
+                    "this is {}, not an automaton; `bwx dict` makes one of patterns",
+                    described(found)
+                )))
+            }
             found => Err(Error::refused(format!(
                 "this is {}, not {}; `bwx convert --to {}` makes one of it",
                 described(found),
