@@ -1,4 +1,4 @@
-//! The saved form, which docs/automaton.md spells out. It does not depend on the layout in memory.
+//! The saved form, which docs/format.md spells out. It does not depend on the layout in memory.
 
 use bwx_core::{Alphabet, Permutation, Symbol};
 

@@ -1,6 +1,12 @@
 //! Which patterns end in a gap: the output links, as the parentheses of the accepting states.
 
+mod cells;
+mod hits;
+
 use std::hint::select_unpredictable;
+
+use cells::Cells;
+pub(crate) use hits::Hit;
 
 use crate::PatternId;
 use crate::arcs::first_paren;
@@ -52,15 +58,6 @@ impl Report<'_> {
     }
 }
 
-/// A place in a piece of text where at least one pattern ends.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Hit {
-    /// The offset of the last letter.
-    pub(crate) offset: u32,
-    /// The longest of the patterns.
-    pub(crate) ending: Ending,
-}
-
 /// The parentheses that have a cell.
 #[derive(Clone)]
 enum Marked {
@@ -110,13 +107,7 @@ impl Outputs {
         let report_bits = pattern_bits + width_of(u64::from(longest - shortest));
         let link_bits = if nested { width_of(cell_count as u64) } else { 0 };
 
-        let mut cells = Cells {
-            cells: Packed::zeros(cell_count, 1 + report_bits.max(link_bits)),
-            marked: Vec::with_capacity(cell_count),
-            around: Vec::new(),
-            next_paren: 1,
-            nested,
-        };
+        let mut cells = Cells::new(cell_count, 1 + report_bits.max(link_bits), nested);
         let mut duplicates = Vec::with_capacity(duplicates_len);
         let (mut rest, mut nesting) = (&patterns[..], 0);
         for state in states {
@@ -131,21 +122,17 @@ impl Outputs {
                 place as u64
             };
             cells.open(state, u64::from(state.len - shortest) << pattern_bits | pattern)?;
-            nesting = nesting.max(cells.around.len());
+            nesting = nesting.max(cells.open_states());
         }
-        cells.close_before(u32::MAX)?;
-        if !cells.around.is_empty() || cells.next_paren as usize >= parens {
-            return Err(MISPLACED);
-        }
-
-        let marked = [&ParenSet::List(cells.marked)];
+        let (cells, marked) = cells.finish(parens)?;
+        let marked = [&ParenSet::List(marked)];
         Ok(Self {
             marked: if nested {
                 Marked::Nested(Bitmaps::new(&marked, parens))
             } else {
                 Marked::Leaves(Buckets::new(&marked, parens))
             },
-            cells: cells.cells,
+            cells,
             cell_count,
             pattern_bits,
             duplicates,
@@ -209,12 +196,12 @@ impl Outputs {
         (cell != 0).then(|| first_paren(parens, |open| rows.rank(0, open + 1) >= cell))
     }
 
-    /// The next shorter pattern that ends where this one does.
+    /// The next shorter pattern that ends where this one does. None follows none.
     #[inline(always)]
     pub(crate) fn shorter(&self, ending: Ending) -> Ending {
         match self.marked {
             Marked::Leaves(_) => Ending::NONE,
-            Marked::Nested(_) => self.innermost(ending.0 - 1),
+            Marked::Nested(_) => self.innermost(ending.0.saturating_sub(1)),
         }
     }
 
@@ -246,111 +233,11 @@ impl Outputs {
         lowest
     }
 
-    /// Lists the gaps in which a pattern ends at the front of `hits`, which is at least as long as
-    /// `gaps`, and returns their number.
-    ///
-    /// A group goes through one stage at a time, and no branch depends on the text, so its cache
-    /// misses overlap.
-    #[inline(always)]
-    pub(crate) fn find_hits(
-        &self,
-        gaps: &[u32],
-        offset_of: impl Fn(usize) -> u32,
-        hits: &mut [Hit],
-    ) -> usize {
-        const GROUP: usize = 64;
-        let mut found = 0;
-        for (gaps, first) in gaps.chunks(GROUP).zip((0..).step_by(GROUP)) {
-            match &self.marked {
-                Marked::Leaves(rows) => {
-                    let mut probes = [Default::default(); GROUP];
-                    let probes = &mut probes[..gaps.len()];
-                    for (probe, &gap) in probes.iter_mut().zip(gaps) {
-                        *probe = rows.aim(0, gap - 1);
-                    }
-                    for probe in probes.iter_mut() {
-                        *probe = rows.locate(*probe);
-                    }
-                    let mut accepted = 0u64;
-                    for (index, &probe) in probes.iter().enumerate() {
-                        accepted |= u64::from(rows.holds(probe)) << index;
-                    }
-                    while accepted != 0 {
-                        let index = accepted.trailing_zeros() as usize;
-                        let ending = Ending(rows.count(probes[index]) + 1);
-                        self.cells.prefetch(ending.index());
-                        hits[found] = Hit { offset: offset_of(first + index), ending };
-                        found += 1;
-                        accepted &= accepted - 1;
-                    }
-                }
-                Marked::Nested(rows) => {
-                    let mut cells = [0; GROUP];
-                    for (cell, &gap) in cells.iter_mut().zip(gaps) {
-                        *cell = rows.rank(0, gap);
-                        self.cells.prefetch(*cell as usize);
-                    }
-                    for (&cell, index) in cells[..gaps.len()].iter().zip(first..) {
-                        let ending = self.innermost(cell);
-                        hits[found] = Hit { offset: offset_of(index), ending };
-                        found += usize::from(ending != Ending::NONE);
-                    }
-                }
-            }
-        }
-        found
-    }
-
     pub(crate) fn heap_bytes(&self) -> usize {
         let marked = match &self.marked {
             Marked::Leaves(rows) => rows.heap_bytes(),
             Marked::Nested(rows) => rows.heap_bytes(),
         };
         marked + self.cells.heap_bytes() + size_of_val(&self.duplicates[..])
-    }
-}
-
-const MISPLACED: Error = Error::Damaged("the accepting states do not nest");
-
-/// Writes the cells from left to right.
-struct Cells {
-    cells: Packed,
-    marked: Vec<u32>,
-    /// The closing parenthesis and the cell of each state that is still open.
-    around: Vec<(u32, u32)>,
-    next_paren: u32,
-    nested: bool,
-}
-
-impl Cells {
-    fn open(&mut self, state: &Accepting, report: u64) -> Result<()> {
-        self.close_before(state.open)?;
-        self.pass(state.open)?;
-        self.push(state.open, report << 1 | 1);
-        self.around.push((state.close, self.marked.len() as u32));
-        Ok(())
-    }
-
-    fn close_before(&mut self, paren: u32) -> Result<()> {
-        while let Some((close, _)) = self.around.pop_if(|(close, _)| *close < paren) {
-            self.pass(close)?;
-            if self.nested {
-                self.push(close, self.around.last().map_or(0, |&(_, cell)| u64::from(cell) << 1));
-            }
-        }
-        Ok(())
-    }
-
-    fn pass(&mut self, paren: u32) -> Result<()> {
-        if paren < self.next_paren {
-            return Err(MISPLACED);
-        }
-        self.next_paren = paren.saturating_add(1);
-        Ok(())
-    }
-
-    fn push(&mut self, paren: u32, cell: u64) {
-        self.marked.push(paren);
-        self.cells.fill(self.marked.len(), cell);
     }
 }

@@ -3,6 +3,7 @@
 mod engine;
 mod lanes;
 mod leftmost;
+mod overlapping;
 mod scanner;
 
 use std::io::{self, Read};

@@ -2,8 +2,8 @@
 
 use super::lanes::{PIECE, Piece, scan_pieces};
 use super::leftmost::{Choice, Mirror};
+use super::overlapping::Overlapping;
 use crate::arcs::{BREAK, ROOT_GAP};
-use crate::outputs::Ending;
 use crate::{Automaton, Match, MatchKind};
 
 /// Enough to even out the threads' work, and to make the cost of waking them small.
@@ -22,22 +22,8 @@ pub(super) struct Engine<'a> {
     base: usize,
     gap: u32,
     pieces: Vec<Piece>,
-    overlapping: Cursor<'a>,
+    overlapping: Overlapping<'a>,
     leftmost: Choice,
-}
-
-/// How far the overlapping matches of the last run have been handed out.
-#[derive(Default)]
-struct Cursor<'a> {
-    piece: usize,
-    piece_base: usize,
-    hit: usize,
-    /// The next pattern that ends at `end`.
-    ending: Ending,
-    end: usize,
-    /// Copies of the last pattern that are still to come, and their length.
-    copies: &'a [u32],
-    len: usize,
 }
 
 impl<'a> Engine<'a> {
@@ -57,7 +43,7 @@ impl<'a> Engine<'a> {
             base: 0,
             gap: ROOT_GAP,
             pieces: Vec::new(),
-            overlapping: Cursor::default(),
+            overlapping: Overlapping::default(),
             leftmost: Choice::default(),
         }
     }
@@ -106,9 +92,7 @@ impl<'a> Engine<'a> {
                 scan_pieces(automaton, self.gap, &self.codes, &mut self.pieces, self.parallel);
             self.codes.clear();
             match self.kind {
-                MatchKind::Overlapping => {
-                    self.overlapping = Cursor { piece_base: self.base, ..Cursor::default() };
-                }
+                MatchKind::Overlapping => self.overlapping.restart(self.base),
                 kind => self.leftmost.sift(&automaton.outputs, kind, &self.pieces, self.base),
             }
         }
@@ -120,24 +104,9 @@ impl<'a> Engine<'a> {
     /// The next match that is ready.
     #[inline(always)]
     pub(super) fn next(&mut self) -> Option<Match> {
-        if self.kind != MatchKind::Overlapping {
-            return self.leftmost.next();
+        match self.kind {
+            MatchKind::Overlapping => self.overlapping.next(&self.automaton.outputs, &self.pieces),
+            _ => self.leftmost.next(),
         }
-        let at = &mut self.overlapping;
-        if let Some(&pattern) = at.copies.split_off_first() {
-            return Some(Match::ending_at(at.end, at.len, pattern));
-        }
-        while at.ending == Ending::NONE {
-            if let Some(hit) = self.pieces.get(at.piece)?.hits().get(at.hit) {
-                (at.ending, at.end) = (hit.ending, at.piece_base + hit.offset as usize + 1);
-                at.hit += 1;
-            } else {
-                (at.piece, at.piece_base, at.hit) = (at.piece + 1, at.piece_base + PIECE, 0);
-            }
-        }
-        let outputs = &self.automaton.outputs;
-        let report = outputs.report(at.ending);
-        (at.ending, at.copies, at.len) = (outputs.shorter(at.ending), report.copies, report.len);
-        Some(Match::ending_at(at.end, report.len, report.pattern))
     }
 }

@@ -184,21 +184,28 @@ impl Walk<'_> {
         gap
     }
 
-    /// Takes every lane from its offset `from` to its end, a letter of each in turn.
+    /// Takes every lane from its offset `from` to its end, a letter of each in turn. The middle
+    /// stage of a step comes half a round after its beginning, so memory is asked at an even pace.
     #[inline(always)]
-    fn advance<S: Stepper>(&mut self, stepper: S, mut now: [u32; LANES], from: usize, len: usize) {
+    fn advance<S: Stepper>(&mut self, stepper: S, start: [u32; LANES], from: usize, len: usize) {
+        let letters = self.letters;
+        let gaps = &mut self.gaps[..letters.len()];
         let mut pending = [S::Pending::default(); LANES];
+        for (lane, gap) in start.into_iter().enumerate() {
+            let letter = letters[lane * len + from];
+            pending[lane] = stepper.begin(letter.row(), letter.source(gap));
+            if lane < LANES / 2 {
+                stepper.proceed(&mut pending[lane]);
+            }
+        }
         for offset in from..len {
-            for (lane, (pending, &gap)) in pending.iter_mut().zip(&now).enumerate() {
-                let letter = self.letters[lane * len + offset];
-                *pending = stepper.begin(letter.row(), letter.source(gap));
-            }
-            for pending in &mut pending {
-                stepper.proceed(pending);
-            }
-            for (lane, (&pending, gap)) in pending.iter().zip(&mut now).enumerate() {
-                *gap = stepper.finish(pending);
-                self.gaps[lane * len + offset] = *gap;
+            for lane in 0..LANES {
+                let at = lane * len + offset;
+                let gap = stepper.finish(pending[lane]);
+                gaps[at] = gap;
+                let letter = letters.get(at + 1).unwrap_or(&letters[at]);
+                pending[lane] = stepper.begin(letter.row(), letter.source(gap));
+                stepper.proceed(&mut pending[(lane + LANES / 2) % LANES]);
             }
         }
     }

@@ -74,21 +74,26 @@ impl<'a, L, E, F: FnMut(&L, Match) -> Result<(), E>> Scanner<'a, L, F> {
 
     fn run(&mut self, complete: bool) -> Result<(), E> {
         let horizon = self.engine.run(complete);
-        while let Some(found) = self.engine.next() {
-            self.forget_texts_before(found.start);
-            if let Some((start, label)) = self.texts.front()
-                && let Some(found) = found.counted_from(*start)
-                && let Err(error) = (self.report)(label, found)
-            {
-                while self.engine.next().is_some() {}
-                return Err(error);
+        let mut next = self.engine.next();
+        while let Some(first) = next {
+            self.forget_texts_before(first.start);
+            let text = self.texts.front();
+            let limit = self.texts.get(1).map_or(usize::MAX, |&(start, _)| start);
+            while let Some(found) = next.filter(|found| found.start < limit) {
+                if let Some((start, label)) = text
+                    && let Some(found) = found.counted_from(*start)
+                    && let Err(error) = (self.report)(label, found)
+                {
+                    while self.engine.next().is_some() {}
+                    return Err(error);
+                }
+                next = self.engine.next();
             }
         }
         self.forget_texts_before(horizon);
         Ok(())
     }
 
-    #[inline(always)]
     fn forget_texts_before(&mut self, position: usize) {
         while self.texts.get(1).is_some_and(|&(start, _)| start <= position) {
             self.texts.pop_front();

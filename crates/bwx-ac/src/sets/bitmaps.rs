@@ -4,7 +4,7 @@ use bwx_core::{Buffer, accelerated, prefetch};
 
 use super::{ParenSet, Rows, ones_below};
 
-/// So many lines hold fewer than 2^16 bits.
+/// This many lines hold fewer than 2^16 bits.
 const LINES_PER_SUPERBLOCK: usize = 128;
 
 /// A line of `LINE` bytes holds a piece of bitmap, and then the low 16 bits of the rank at its start.

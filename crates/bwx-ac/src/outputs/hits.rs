@@ -1,0 +1,84 @@
+//! The output queries of a scan, many at a time, so that their cache misses overlap.
+
+use super::{Ending, Marked, Outputs};
+use crate::sets::Rows;
+
+/// A place in a piece of text, and a pattern that ends there.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Hit {
+    /// The offset of the last letter.
+    pub(crate) offset: u32,
+    pub(crate) ending: Ending,
+}
+
+impl Outputs {
+    /// Lists the longest pattern of each gap that has one at the front of `hits`, which is at least
+    /// as long as `gaps`, and returns their number.
+    #[inline(always)]
+    pub(crate) fn find_hits(
+        &self,
+        gaps: &[u32],
+        offset_of: impl Fn(usize) -> u32,
+        hits: &mut [Hit],
+    ) -> usize {
+        let mut found = 0;
+        match &self.marked {
+            Marked::Leaves(rows) => in_stages(
+                gaps,
+                #[inline(always)]
+                |gap| rows.aim(0, gap - 1),
+                #[inline(always)]
+                |probe| rows.locate(probe),
+                #[inline(always)]
+                |index, probe| {
+                    if rows.holds(probe) {
+                        let ending = Ending(rows.count(probe) + 1);
+                        self.cells.prefetch(ending.index());
+                        hits[found] = Hit { offset: offset_of(index), ending };
+                        found += 1;
+                    }
+                },
+            ),
+            Marked::Nested(rows) => in_stages(
+                gaps,
+                #[inline(always)]
+                |gap| rows.aim(0, gap),
+                #[inline(always)]
+                |probe| {
+                    let cell = rows.count(probe);
+                    self.cells.prefetch(cell as usize);
+                    cell
+                },
+                #[inline(always)]
+                |index, cell| {
+                    let ending = self.innermost(cell);
+                    hits[found] = Hit { offset: offset_of(index), ending };
+                    found += usize::from(ending != Ending::NONE);
+                },
+            ),
+        }
+        found
+    }
+}
+
+/// Takes each gap through three stages, each some gaps behind the one before it.
+#[inline(always)]
+fn in_stages<A: Copy + Default, B: Copy + Default>(
+    gaps: &[u32],
+    first: impl Fn(u32) -> A,
+    second: impl Fn(A) -> B,
+    mut third: impl FnMut(usize, B),
+) {
+    const LAG: usize = 16;
+    let (mut begun, mut advanced) = ([A::default(); LAG], [B::default(); LAG]);
+    for index in 0..gaps.len() + 2 * LAG {
+        let slot = index % LAG;
+        if let Some(done) = index.checked_sub(2 * LAG) {
+            third(done, advanced[slot]);
+        }
+        advanced[slot] = second(begun[slot]);
+        if let Some(&gap) = gaps.get(index) {
+            begun[slot] = first(gap);
+        }
+    }
+}
