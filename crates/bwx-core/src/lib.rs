@@ -27,5 +27,5 @@ pub use symbols::{Layout, RunSink, SymbolVec, SymbolVecBuilder};
 pub use {
     kernel::{Buffer, InstructionSet, accelerated, prefetch},
     strings::PackedText,
-    symbols::{Editor, PlaneSink, select_in_word},
+    symbols::{DnaLines, Editor, PlaneSink, select_in_word},
 };

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Alphabet, Symbol};
+use crate::{Alphabet, DnaLines, Symbol};
 
 /// A sequence of symbols that can count a symbol's occurrences before any position.
 ///
@@ -59,6 +59,12 @@ pub trait Rank: Sync {
     /// A hint that `position` will be queried soon.
     #[inline(always)]
     fn prefetch(&self, _position: usize) {}
+
+    /// A shortcut to the same answers, if this is dense DNA.
+    #[doc(hidden)]
+    fn dna_lines(&self) -> Option<DnaLines<'_>> {
+        None
+    }
 
     /// For each symbol, the number of smaller symbols in the sequence, and then the length. In a
     /// BWT this is the array C: the first row whose suffix starts with that symbol.

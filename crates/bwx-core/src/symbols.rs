@@ -15,6 +15,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 pub use build::{Editor, RunSink, SymbolVecBuilder};
+pub use dna_lines::DnaLines;
 pub use dense::PlaneSink;
 pub use select::select_in_word;
 
@@ -202,6 +203,11 @@ impl SymbolVec {
 }
 
 impl Rank for SymbolVec {
+    fn dna_lines(&self) -> Option<DnaLines<'_>> {
+        let Store::Dna(dense) = &self.store else { return None };
+        Some(DnaLines::new(dense, &self.block_ranks, self.len))
+    }
+
     #[inline(always)]
     fn alphabet(&self) -> Alphabet {
         self.alphabet

@@ -1,6 +1,6 @@
 //! Advances many independent walks in turn, so that their cache misses overlap.
 
-use bwx_core::{Rank, Symbol};
+use bwx_core::{DnaLines, Rank, Symbol};
 
 /// Walks in flight on one thread: enough that a prefetched line has arrived when its turn comes.
 const LANES: usize = 32;
@@ -47,6 +47,7 @@ pub(crate) fn jobs_per_task(jobs: usize) -> usize {
 /// A BWT with the table that turns ranks into rows.
 pub(crate) struct Stepper<'a, R> {
     pub(crate) bwt: &'a R,
+    dna: Option<DnaLines<'a>>,
     /// For each symbol, the first row whose suffix starts with it (the C array).
     pub(crate) first_rows: Vec<usize>,
     pub(crate) strings: usize,
@@ -54,20 +55,26 @@ pub(crate) struct Stepper<'a, R> {
 
 impl<'a, R: Rank> Stepper<'a, R> {
     pub(crate) fn new(bwt: &'a R) -> Self {
-        Self { bwt, first_rows: bwt.first_rows(), strings: bwt.count(Symbol::TERMINATOR) }
+        Self { bwt, dna: bwt.dna_lines(), first_rows: bwt.first_rows(), strings: bwt.count(Symbol::TERMINATOR) }
     }
 
     /// The letter before the suffix at `row` and the row of the suffix that it starts, which is
     /// prefetched. `None` if the suffix is a whole string.
     #[inline(always)]
     pub(crate) fn back(&self, row: usize) -> Option<(Symbol, usize)> {
-        let (symbol, rank) = self.bwt.symbol_and_rank(row)?;
-        if symbol == Symbol::TERMINATOR {
-            return None;
+        if let Some(dna) = &self.dna {
+            let step = self.extend(dna.symbol_and_rank(row)?)?;
+            dna.prefetch(step.1);
+            return Some(step);
         }
-        let longer = self.first_rows[symbol.index()] + rank;
-        self.bwt.prefetch(longer);
-        Some((symbol, longer))
+        let step = self.extend(self.bwt.symbol_and_rank(row)?)?;
+        self.bwt.prefetch(step.1);
+        Some(step)
+    }
+
+    #[inline(always)]
+    fn extend(&self, (symbol, rank): (Symbol, usize)) -> Option<(Symbol, usize)> {
+        (symbol != Symbol::TERMINATOR).then(|| (symbol, self.first_rows[symbol.index()] + rank))
     }
 
     /// The mean length of a string, its terminator included.

@@ -4,6 +4,7 @@
 //! second, backwards in the first.
 
 use super::dense::{Dense, code_at, matches};
+use super::BLOCK;
 use crate::Symbol;
 
 const SYMBOLS: usize = 6;
@@ -33,12 +34,53 @@ pub(super) fn get(dense: &Dense, position: usize) -> Symbol {
 #[inline(always)]
 pub(super) fn rank(dense: &Dense, symbol: Symbol, position: usize) -> usize {
     let line = line(dense, position);
-    let counts = line[6 + symbol.index() % 2];
-    let middle = (counts >> (symbol.index() / 2 * COUNT_BITS)) as usize % (1 << COUNT_BITS);
+    rank_in_line(line, symbol.index(), matches(word(line, position), symbol.code()), position)
+}
+
+/// `same` holds the places of the position's word that have the code.
+#[inline(always)]
+fn rank_in_line(line: &[u64; 8], code: usize, same: u64, position: usize) -> usize {
+    let middle = (line[6 + code % 2] >> (code / 2 * COUNT_BITS)) as usize % (1 << COUNT_BITS);
     let backwards = (position / 64 % 2).wrapping_sub(1);
     let between = ((1 << (position % 64)) - 1) ^ backwards as u64;
-    let found = (matches(word(line, position), symbol.code()) & between).count_ones() as usize;
+    let found = (same & between).count_ones() as usize;
     middle.wrapping_add((found ^ backwards).wrapping_sub(backwards))
+}
+
+/// Dense DNA with no choice of layout left to make, for walks that take one step a symbol.
+#[derive(Clone, Copy)]
+pub struct DnaLines<'a> {
+    lines: &'a [[u64; 8]],
+    block_ranks: &'a [usize],
+    len: usize,
+}
+
+impl<'a> DnaLines<'a> {
+    pub(super) fn new(dense: &'a Dense, block_ranks: &'a [usize], len: usize) -> Self {
+        DnaLines { lines: dense.lines.as_chunks().0, block_ranks, len }
+    }
+
+    /// As [`Rank::symbol_and_rank`](crate::Rank::symbol_and_rank).
+    #[inline(always)]
+    pub fn symbol_and_rank(&self, position: usize) -> Option<(Symbol, usize)> {
+        let line = self.lines.get(position / 128).filter(|_| position < self.len)?;
+        let (mut code, mut differences) = (0, 0);
+        for (bit, &plane) in word(line, position).iter().enumerate() {
+            let own = ((plane << (63 - position % 64)) as i64 >> 63) as u64;
+            code |= own as usize & 1 << bit;
+            differences |= plane ^ own;
+        }
+        let before_block = self.block_ranks[position / BLOCK * SYMBOLS + code];
+        Some((Symbol::new(code as u16), before_block + rank_in_line(line, code, !differences, position)))
+    }
+
+    /// As [`Rank::prefetch`](crate::Rank::prefetch).
+    #[inline(always)]
+    pub fn prefetch(&self, position: usize) {
+        if let Some(line) = self.lines.get(position / 128) {
+            crate::prefetch(line);
+        }
+    }
 }
 
 #[inline(always)]
