@@ -15,8 +15,8 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 pub use build::{Editor, RunSink, SymbolVecBuilder};
-pub use dna_lines::DnaLines;
 pub use dense::PlaneSink;
+pub use dna_lines::DnaLines;
 pub use select::select_in_word;
 
 use crate::{Alphabet, Rank, Symbol, accelerated};

@@ -55,7 +55,12 @@ pub(crate) struct Stepper<'a, R> {
 
 impl<'a, R: Rank> Stepper<'a, R> {
     pub(crate) fn new(bwt: &'a R) -> Self {
-        Self { bwt, dna: bwt.dna_lines(), first_rows: bwt.first_rows(), strings: bwt.count(Symbol::TERMINATOR) }
+        Self {
+            bwt,
+            dna: bwt.dna_lines(),
+            first_rows: bwt.first_rows(),
+            strings: bwt.count(Symbol::TERMINATOR),
+        }
     }
 
     /// The letter before the suffix at `row` and the row of the suffix that it starts, which is

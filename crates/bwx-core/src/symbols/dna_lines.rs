@@ -3,8 +3,8 @@
 //! The counts reach to the middle of the line, so a rank counts within one word: forwards in the
 //! second, backwards in the first.
 
-use super::dense::{Dense, code_at, matches};
 use super::BLOCK;
+use super::dense::{Dense, code_at, matches};
 use crate::Symbol;
 
 const SYMBOLS: usize = 6;
@@ -71,7 +71,10 @@ impl<'a> DnaLines<'a> {
             differences |= plane ^ own;
         }
         let before_block = self.block_ranks[position / BLOCK * SYMBOLS + code];
-        Some((Symbol::new(code as u16), before_block + rank_in_line(line, code, !differences, position)))
+        Some((
+            Symbol::new(code as u16),
+            before_block + rank_in_line(line, code, !differences, position),
+        ))
     }
 
     /// As [`Rank::prefetch`](crate::Rank::prefetch).
