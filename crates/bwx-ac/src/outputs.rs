@@ -37,6 +37,7 @@ pub(crate) struct Ending(u32);
 impl Ending {
     pub(crate) const NONE: Self = Self(0);
 
+    #[inline(always)]
     pub(crate) fn index(self) -> usize {
         self.0 as usize
     }

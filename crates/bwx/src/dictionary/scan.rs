@@ -9,6 +9,7 @@ use bwx_io::sequences::Texts;
 use crate::{Dictionary, Error, Name, Origin, Result};
 
 const LETTERS_PER_READ: usize = 1 << 16;
+const BYTES_PER_WRITE: usize = 1 << 16;
 
 /// A pattern's occurrence in a text.
 #[derive(Clone, Debug)]
@@ -56,8 +57,7 @@ impl Dictionary {
     }
 
     /// Writes a line for each occurrence that [`scan`](Self::scan) finds: text name, start, end,
-    /// pattern name, and with both strands the strand. Returns their number. Give a buffered
-    /// `output`.
+    /// pattern name, and with both strands the strand. Returns their number.
     pub fn write_occurrences(
         &self,
         texts: &mut Texts,
@@ -65,20 +65,28 @@ impl Dictionary {
         mut output: impl Write,
     ) -> Result<usize> {
         let (mut digits, mut lines) = (itoa::Buffer::new(), 0);
+        // A call into `output` for each field would cost more than finding the match.
+        let mut waiting = Vec::new();
         self.scan(texts, kind, |Occurrence { text, range, origin, name }| {
             lines += 1;
-            output.write_all(text)?;
+            waiting.extend_from_slice(text);
             for offset in [range.start, range.end] {
-                output.write_all(b"\t")?;
-                output.write_all(digits.format(offset).as_bytes())?;
+                waiting.push(b'\t');
+                waiting.extend_from_slice(digits.format(offset).as_bytes());
             }
-            output.write_all(b"\t")?;
-            name.write_to(&mut output)?;
+            waiting.push(b'\t');
+            name.write_to(&mut waiting)?;
             if self.catalog.both_strands {
-                output.write_all(&[b'\t', origin.strand.sign() as u8])?;
+                waiting.extend([b'\t', origin.strand.sign() as u8]);
             }
-            output.write_all(b"\n")
+            waiting.push(b'\n');
+            if waiting.len() >= BYTES_PER_WRITE {
+                output.write_all(&waiting)?;
+                waiting.clear();
+            }
+            Ok(())
         })?;
+        output.write_all(&waiting)?;
         Ok(lines)
     }
 
