@@ -4,6 +4,7 @@
 //! A backward search of each suffix of the smaller collection in the larger one tells that.
 
 mod picks;
+mod rounds;
 #[cfg(test)]
 mod tests;
 
@@ -29,7 +30,8 @@ pub enum Error {
 /// The BWT, in `layout`, of the strings of `first` followed by those of `second`.
 ///
 /// It takes two prefetched rank queries for each symbol of the smaller one, and then a pass over
-/// both, on all threads. Beside the two it needs a bit a symbol, and it frees all three while it
+/// both, on all threads. Beside the two it needs a bit a symbol and another for each
+/// symbol of the smaller one, and it frees all three while it
 /// writes the result. Sequences that are not BWTs give an error or another such sequence.
 ///
 /// ```

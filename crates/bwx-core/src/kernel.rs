@@ -4,6 +4,7 @@
 mod buffer;
 mod cpu;
 mod pack;
+pub(crate) mod runs;
 
 pub use buffer::Buffer;
 pub use cpu::{InstructionSet, accelerated, prefetch};

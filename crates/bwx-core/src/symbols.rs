@@ -141,6 +141,21 @@ impl SymbolVec {
         }
     }
 
+    /// Calls `visit` with each symbol within `positions`. Where runs are short, this beats
+    /// [`for_each_run`](Self::for_each_run), as it has no branch that depends on the symbols.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn for_each_symbol(&self, positions: Range<usize>, mut visit: impl FnMut(Symbol)) {
+        let positions = positions.start..positions.end.min(self.len);
+        match &self.store {
+            Store::Dna(dense) => dense.for_each_symbol::<3>(positions, visit),
+            Store::Wide(dense) => dense.for_each_symbol::<0>(positions, visit),
+            Store::Runs(runs) => {
+                runs.for_each_piece(positions, |symbol, len| (0..len).for_each(|_| visit(symbol)))
+            }
+        }
+    }
+
     /// As [`for_each_run`](Self::for_each_run), but a run may come in several pieces.
     #[inline(always)]
     fn for_each_piece(&self, positions: Range<usize>, visit: impl FnMut(Symbol, usize)) {
@@ -306,17 +321,26 @@ impl Rank for SymbolVec {
                 (first, rank, 1)
             }
         };
-        let is_uniform = known_len >= end - start || self.rank(first, end) - rank == end - start;
-        let codes =
-            if is_uniform { first.index()..first.index() + 1 } else { 0..self.alphabet.size() };
-        for symbol in codes.map(|code| Symbol::new(code as u16)) {
-            let ranks = match symbol {
-                _ if is_uniform => rank..rank + (end - start),
-                _ if self.count(symbol) == 0 => continue,
-                _ => self.rank(symbol, start)..self.rank(symbol, end),
-            };
+        if known_len >= end - start || self.rank(first, end) - rank == end - start {
+            return visit(first, rank..rank + (end - start));
+        }
+        // Outside DNA, a rank among runs is slow enough that it pays to see first what is there.
+        let present = match &self.store {
+            Store::Runs(runs) if self.alphabet != Alphabet::Dna => runs.symbols_within(start..end),
+            _ => None,
+        };
+        let mut unseen = end - start;
+        for symbol in (0..self.alphabet.size() as u16).map(Symbol::new) {
+            if self.count(symbol) == 0 || present.as_ref().is_some_and(|set| !set[symbol.index()]) {
+                continue;
+            }
+            let ranks = self.rank(symbol, start)..self.rank(symbol, end);
             if !ranks.is_empty() {
+                unseen -= ranks.len();
                 visit(symbol, ranks);
+            }
+            if unseen == 0 {
+                return;
             }
         }
     }

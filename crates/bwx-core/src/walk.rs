@@ -15,6 +15,7 @@ const WIDEST_LEVEL: usize = 2048;
 const VISITS_BEFORE_SHARING: usize = 1 << 14;
 /// ...unless the halves would have too few intervals to overlap their cache misses.
 const NARROWEST_SHARED_LEVEL: usize = 64;
+const ROWS_LIKELY_IN_ONE_LINE: usize = 8;
 
 /// The rows of one suffix, as a [`Visitor`] sees them. Every method takes constant time.
 #[derive(Debug)]
@@ -184,7 +185,9 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
                 self.visitor.visit(local, &interval, payload, &mut next);
                 for (rows, _) in &next.0[known..] {
                     self.bwt.prefetch(rows.start);
-                    self.bwt.prefetch(rows.end);
+                    if rows.len() > ROWS_LIKELY_IN_ONE_LINE {
+                        self.bwt.prefetch(rows.end);
+                    }
                 }
             }
             std::mem::swap(level, &mut next.0);

@@ -10,7 +10,7 @@ use crate::solver::Chain;
 
 /// Groups in one parallel task, give or take a chain.
 const GROUPS_PER_TASK: usize = 4096;
-const PREFETCH_DISTANCE: usize = 8;
+const PREFETCH_DISTANCE: usize = 16;
 
 /// A string order under which each symbol stands in one piece within its interval.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -164,8 +164,10 @@ impl<'a> Arranger<'a> {
             rows,
             #[inline(always)]
             |symbol, ranks| {
-                self.pieces.push(Piece { symbol, sorted: offset..offset + ranks.len() });
-                offset += ranks.len();
+                // Unlike `len`, a plain difference lets the compiler drop the rank queries.
+                let end = offset + (ranks.end - ranks.start);
+                self.pieces.push(Piece { symbol, sorted: offset..end });
+                offset = end;
             },
         );
     }

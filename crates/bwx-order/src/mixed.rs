@@ -7,7 +7,7 @@ use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use bwx_core::walk::{Interval, Next, Visitor, walk};
-use bwx_core::{Rank, SymbolVec};
+use bwx_core::{Rank, Symbol, SymbolVec};
 use rayon::prelude::*;
 
 use crate::arrangement::Group;
@@ -91,10 +91,27 @@ impl<'a> Visitor for Finder<'a> {
 impl Finder<'_> {
     #[inline(always)]
     fn partition(&self, interval: &Interval, strings: &mut [u32], scratch: &mut Scratch) {
+        if let [first, second] = strings {
+            if self.bwt.get(interval.rows().start) != Some(interval.children()[0].symbol()) {
+                std::mem::swap(first, second);
+            }
+            return;
+        }
         let Scratch { unsorted, cursors, .. } = scratch;
         unsorted.clear();
         unsorted.extend_from_slice(strings);
         cursors.reset(interval, self.bwt.alphabet().size());
+        if !has_long_runs(interval) {
+            let mut row = 0;
+            return self.bwt.for_each_symbol(
+                interval.rows(),
+                #[inline(always)]
+                |symbol| {
+                    strings[cursors.take(symbol, 1).start] = unsorted[row];
+                    row += 1;
+                },
+            );
+        }
         let mut rest = unsorted.as_slice();
         self.bwt.for_each_run(
             interval.rows(),
@@ -106,6 +123,12 @@ impl Finder<'_> {
             },
         );
     }
+}
+
+/// Whether one symbol has nearly all the rows.
+#[inline(always)]
+fn has_long_runs(interval: &Interval) -> bool {
+    interval.children().iter().any(|child| child.size() > interval.rows().len() / 8 * 7 + 8)
 }
 
 /// For each symbol of an interval, the next free offset in its part of the sorted interval.
@@ -124,7 +147,7 @@ impl Cursors {
     }
 
     #[inline(always)]
-    pub(crate) fn take(&mut self, symbol: bwx_core::Symbol, len: usize) -> Range<usize> {
+    pub(crate) fn take(&mut self, symbol: Symbol, len: usize) -> Range<usize> {
         let cursor = &mut self.0[symbol.index()];
         *cursor += len;
         *cursor - len..*cursor

@@ -8,7 +8,7 @@ mod ledger;
 mod machine;
 mod spill;
 
-use bwx_core::SymbolVec;
+use bwx_core::{Layout, Rank, SymbolVec};
 use bwx_io::sequences::{Batch, Reader};
 
 pub(crate) use machine::{available_memory, default_budget};
@@ -146,7 +146,11 @@ impl Build<'_> {
     }
 
     /// The names come back only after the ordering has freed its memory.
-    fn finish(self, bwt: SymbolVec) -> Result<Index> {
+    fn finish(self, mut bwt: SymbolVec) -> Result<Index> {
+        if self.ledger.can_finish_dense() {
+            let layout = Layout::choose(bwt.len(), self.ledger.runs());
+            bwt = bwt.into_layout(layout);
+        }
         let mut index =
             self.builder.clone().forget_order(false).finish(bwt, None, self.observer)?;
         index.catalog.names = self.names.read_back()?;

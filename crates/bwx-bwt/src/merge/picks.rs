@@ -6,16 +6,12 @@
 //! every thread many walks. A seed knows only a range for its host rows, which narrows with each
 //! step as in a backward search. Each walk stops at a row that another has marked.
 
-use std::ops::Range;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use bwx_core::{Buffer, Rank, Symbol, SymbolVec, accelerated, prefetch};
 use rayon::prelude::*;
 
-/// Walks that one thread advances in turn, so that their cache misses overlap.
-const LANES: usize = 32;
-/// Walks that a thread claims at a time.
-const CLAIM: usize = 16;
+use super::rounds::{Stepper, run_rounds};
 
 /// Where the guest's strings stand in the order of the union.
 #[derive(Clone, Copy)]
@@ -24,17 +20,27 @@ pub(super) enum Side {
     After,
 }
 
-/// How walks are seeded. It affects the time only.
+/// How walks are started and shared out. It affects only time and memory.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Search {
     pub rows_per_seed: usize,
     /// The steps after which a seed is dropped if the host still has the letters it has read.
     pub patience: usize,
+    /// The guest's rows for each walk under way, at 34 bytes a walk. Closer walks share more memory
+    /// traffic.
+    pub rows_per_walk: usize,
+    /// The walks that a task may have however small the guest.
+    pub walks_per_task: usize,
 }
 
 impl Default for Search {
     fn default() -> Self {
-        Search { rows_per_seed: 1 << 14, patience: 1 << 12 }
+        Search {
+            rows_per_seed: 1 << 13,
+            patience: 1 << 11,
+            rows_per_walk: 272,
+            walks_per_task: 1 << 15,
+        }
     }
 }
 
@@ -47,131 +53,140 @@ impl Search {
         side: Side,
     ) -> Buffer<AtomicU64> {
         let picks = Buffer::zeroed((guest.len() + host.len()).div_ceil(64));
-        let walks = Walks {
-            search: self,
-            guest,
-            host,
-            guest_first_rows: guest.first_rows(),
-            host_first_rows: host.first_rows(),
-            host_rows_before_ends: match side {
-                Side::Before => 0,
-                Side::After => host.count(Symbol::TERMINATOR),
-            },
-            seeds: guest.len() / self.rows_per_seed,
-            claimed: AtomicUsize::new(0),
-            picks: &picks,
+        let (guest, host) = (Bwt::new(guest), Bwt::new(host));
+        let host_rows = match side {
+            Side::Before => 0,
+            Side::After => host.strings(),
         };
-        (0..rayon::current_num_threads()).into_par_iter().for_each(|_| {
+        let (threads, strings) = (rayon::current_num_threads(), guest.strings());
+        let walks_per_task =
+            (guest.symbols.len() / self.rows_per_walk / threads).max(self.walks_per_task);
+        let tasks = strings.div_ceil(walks_per_task).max(1).next_multiple_of(threads);
+        let (seeds, alphabet_size) =
+            (guest.symbols.len() / self.rows_per_seed, guest.symbols.alphabet().size());
+
+        (0..tasks).into_par_iter().with_max_len(1).for_each(|task| {
+            let ends = strings * task / tasks..strings * (task + 1) / tasks;
+            let walks = ends.map(|guest_row| Walk { guest_row, host_rows }).collect();
+            let seeds =
+                (task..seeds).step_by(tasks).map(|number| self.seed(number, &host)).collect();
+            let mut seeder = Seeder { guest: &guest, host: &host, walks };
+            let mut marker = Marker { guest: &guest, host: &host, picks: &picks };
             accelerated(
                 #[inline(always)]
-                || walks.run(),
+                || {
+                    run_rounds(&mut seeder, seeds, alphabet_size, self.patience);
+                    run_rounds(&mut marker, seeder.walks, alphabet_size, usize::MAX);
+                },
             );
         });
         picks
     }
+
+    fn seed(self, number: usize, host: &Bwt) -> Seed {
+        // Evenly spaced rows could all belong to one of several similar strings.
+        let jitter = (number.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) % self.rows_per_seed;
+        Seed { guest_row: number * self.rows_per_seed + jitter, host_rows: [0, host.symbols.len()] }
+    }
 }
 
+struct Bwt<'a> {
+    symbols: &'a SymbolVec,
+    first_rows: Vec<usize>,
+}
+
+impl<'a> Bwt<'a> {
+    fn new(symbols: &'a SymbolVec) -> Self {
+        Bwt { symbols, first_rows: symbols.first_rows() }
+    }
+
+    fn strings(&self) -> usize {
+        self.symbols.count(Symbol::TERMINATOR)
+    }
+
+    /// Moves `row` by LF, and returns the symbol that it held.
+    #[inline(always)]
+    fn follow(&self, row: &mut usize) -> Symbol {
+        let (symbol, rank) = self.symbols.symbol_and_rank(*row).unwrap_or_default();
+        *row = self.first_rows[symbol.index()] + rank;
+        symbol
+    }
+
+    /// From the `rows` that sort before a suffix, those that do once `symbol` is put before it.
+    #[inline(always)]
+    fn prepend(&self, symbol: Symbol, rows: usize) -> usize {
+        self.first_rows[symbol.index()] + self.symbols.rank(symbol, rows)
+    }
+}
+
+#[derive(Clone, Copy, Default)]
 struct Walk {
     guest_row: usize,
-    /// Bounds on the number of host rows before it, both included.
-    at_least: usize,
-    at_most: usize,
-    patience: usize,
+    host_rows: usize,
 }
 
-struct Walks<'a> {
-    search: Search,
-    guest: &'a SymbolVec,
-    host: &'a SymbolVec,
-    guest_first_rows: Vec<usize>,
-    host_first_rows: Vec<usize>,
-    host_rows_before_ends: usize,
-    /// Seeds are numbered first, or a long string would be walked whole before they start.
-    seeds: usize,
-    claimed: AtomicUsize,
+struct Marker<'a> {
+    guest: &'a Bwt<'a>,
+    host: &'a Bwt<'a>,
     picks: &'a [AtomicU64],
 }
 
-impl Walks<'_> {
-    /// Keeps the lanes full until no walk is left to start, and then ends those in them.
+impl Stepper for Marker<'_> {
+    type Walk = Walk;
+
     #[inline(always)]
-    fn run(&self) {
-        let mut lanes = Vec::with_capacity(LANES + CLAIM);
-        let mut has_more = true;
-        while has_more || !lanes.is_empty() {
-            while has_more && lanes.len() < LANES {
-                let numbers = self.claim();
-                has_more = !numbers.is_empty();
-                lanes.extend(numbers.map(|number| self.start(number)));
-            }
-            let mut lane = 0;
-            while let Some(walk) = lanes.get_mut(lane) {
-                if self.advance(walk) {
-                    lane += 1;
-                } else {
-                    lanes.swap_remove(lane);
-                }
-            }
-        }
-    }
-
-    fn claim(&self) -> Range<usize> {
-        let first = self.claimed.fetch_add(CLAIM, Relaxed);
-        first..(first + CLAIM).min(self.seeds + self.guest.count(Symbol::TERMINATOR))
-    }
-
-    fn start(&self, number: usize) -> Walk {
-        let Search { rows_per_seed, patience } = self.search;
-        if let Some(string) = number.checked_sub(self.seeds) {
-            let before = self.host_rows_before_ends;
-            return Walk { guest_row: string, at_least: before, at_most: before, patience };
-        }
-        // Evenly spaced rows could all belong to one of several similar strings.
-        let jitter = (number.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) % rows_per_seed;
-        Walk {
-            guest_row: number * rows_per_seed + jitter,
-            at_least: 0,
-            at_most: self.host.len(),
-            patience,
-        }
-    }
-
-    /// Marks the walk's row if it is known, steps on, and returns whether the walk continues.
-    #[inline(always)]
-    fn advance(&self, walk: &mut Walk) -> bool {
-        let is_known = walk.at_least == walk.at_most;
-        if is_known && !self.mark(walk.guest_row + walk.at_least) {
-            return false;
-        }
-        let Some((symbol, rank)) = self.guest.symbol_and_rank(walk.guest_row) else { return false };
-        if symbol == Symbol::TERMINATOR {
-            return false;
-        }
-        walk.guest_row = self.guest_first_rows[symbol.index()] + rank;
-        self.guest.prefetch(walk.guest_row);
-        walk.at_least = self.step_in_host(symbol, walk.at_least);
-        if is_known {
-            walk.at_most = walk.at_least;
-            prefetch(&self.picks[(walk.guest_row + walk.at_least) / 64]);
-            return true;
-        }
-        walk.at_most = self.step_in_host(symbol, walk.at_most);
-        walk.patience -= 1;
-        walk.patience > 0
+    fn prefetch(&self, walk: &Walk) {
+        prefetch(&self.picks[(walk.guest_row + walk.host_rows) / 64]);
+        self.guest.symbols.prefetch(walk.guest_row);
+        self.host.symbols.prefetch(walk.host_rows);
     }
 
     #[inline(always)]
-    fn step_in_host(&self, symbol: Symbol, rows_before: usize) -> usize {
-        let rows_before =
-            self.host_first_rows[symbol.index()] + self.host.rank(symbol, rows_before);
-        self.host.prefetch(rows_before);
-        rows_before
-    }
-
-    /// Returns whether the row was unmarked.
-    #[inline(always)]
-    fn mark(&self, row: usize) -> bool {
+    fn step(&mut self, walk: &mut Walk) -> Symbol {
+        let row = walk.guest_row + walk.host_rows;
         let bit = 1 << (row % 64);
-        self.picks[row / 64].fetch_or(bit, Relaxed) & bit == 0
+        if self.picks[row / 64].fetch_or(bit, Relaxed) & bit != 0 {
+            return Symbol::TERMINATOR;
+        }
+        let symbol = self.guest.follow(&mut walk.guest_row);
+        walk.host_rows = self.host.prepend(symbol, walk.host_rows);
+        symbol
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Seed {
+    guest_row: usize,
+    /// The least and the most that can sort before it.
+    host_rows: [usize; 2],
+}
+
+/// Turns seeds into walks.
+struct Seeder<'a> {
+    guest: &'a Bwt<'a>,
+    host: &'a Bwt<'a>,
+    walks: Vec<Walk>,
+}
+
+impl Stepper for Seeder<'_> {
+    type Walk = Seed;
+
+    #[inline(always)]
+    fn prefetch(&self, seed: &Seed) {
+        self.guest.symbols.prefetch(seed.guest_row);
+        self.host.symbols.prefetch(seed.host_rows[0]);
+        self.host.symbols.prefetch(seed.host_rows[1]);
+    }
+
+    #[inline(always)]
+    fn step(&mut self, seed: &mut Seed) -> Symbol {
+        let Seed { guest_row, host_rows: [least, most] } = *seed;
+        if least == most {
+            self.walks.push(Walk { guest_row, host_rows: least });
+            return Symbol::TERMINATOR;
+        }
+        let symbol = self.guest.follow(&mut seed.guest_row);
+        seed.host_rows = [self.host.prepend(symbol, least), self.host.prepend(symbol, most)];
+        symbol
     }
 }

@@ -32,8 +32,9 @@ fn collection() -> impl Strategy<Value = (Alphabet, Vec<Vec<u8>>)> {
 }
 
 fn search() -> impl Strategy<Value = Search> {
-    (1usize..50, 1usize..20)
-        .prop_map(|(rows_per_seed, patience)| Search { rows_per_seed, patience })
+    (1usize..50, 1usize..40, 1usize..30).prop_map(|(rows_per_seed, patience, walks_per_task)| {
+        Search { rows_per_seed, patience, walks_per_task, ..Search::default() }
+    })
 }
 
 proptest! {
@@ -82,6 +83,23 @@ fn long_similar_strings_merge_across_blocks() {
         assert!(
             merge(first.clone(), second.clone().into_layout(layout), layout).unwrap() == direct
         );
+    }
+}
+
+#[test]
+fn enough_walks_to_be_sorted_give_the_same() {
+    let mut rng = TestRng::deterministic_rng(Default::default());
+    let string =
+        |_| (0..rng.random_range(0..12)).map(|_| b"ACGTN"[rng.random_range(0..5)]).collect();
+    let strings: Vec<Vec<u8>> = (0..40_000).map(string).collect();
+    let (first, second) = strings.split_at(15_000);
+    let search = Search { rows_per_seed: 8, ..Search::default() };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+    for alphabet in [Alphabet::Dna, Alphabet::Bytes] {
+        let merged = pool.install(|| {
+            merge_by(bwt(alphabet, first), bwt(alphabet, second), Layout::Dense, search)
+        });
+        assert!(merged.unwrap() == bwt(alphabet, &strings));
     }
 }
 

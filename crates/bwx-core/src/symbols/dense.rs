@@ -207,6 +207,22 @@ impl Dense {
         visit(self.symbol::<P>(code), range.end - start);
     }
 
+    #[inline(always)]
+    pub(super) fn for_each_symbol<const P: usize>(
+        &self,
+        range: Range<usize>,
+        mut visit: impl FnMut(Symbol),
+    ) {
+        let mut position = range.start;
+        while position < range.end {
+            let (planes, end) = (self.word::<P>(position / 64), range.end.min((position | 63) + 1));
+            for position in position..end {
+                visit(self.symbol::<P>(code_at(planes, position % 64)));
+            }
+            position = end;
+        }
+    }
+
     /// A range of 1 to 64 symbols.
     #[inline(always)]
     pub(super) fn short_range<const P: usize>(&self, range: Range<usize>) -> ShortRange<'_> {

@@ -37,7 +37,7 @@ impl RunList {
 
 #[derive(Clone)]
 enum Encoding {
-    Short(short_runs::Directory),
+    Short,
     Long(long_runs::Directory),
     Lists(Box<RunLists>),
     Released,
@@ -72,10 +72,11 @@ impl EncodedBlock {
         } else if len / runs.0.len() >= LONG_MEAN_RUN {
             Encoding::Long(long_runs::encode(&runs.0, &mut lines))
         } else {
-            Encoding::Short(accelerated(
+            accelerated(
                 #[inline(always)]
                 || short_runs::encode(&runs.0, &mut lines),
-            ))
+            );
+            Encoding::Short
         };
         runs.0.clear();
         EncodedBlock { encoding, lines, totals }
@@ -136,8 +137,8 @@ impl Runs {
         let (Block { first_line, encoding }, position) = self.block_at(position);
         let line = |number| self.lines.get(first_line + number);
         match encoding {
-            Encoding::Short(directory) => {
-                short_runs::rank(line(directory.line(position)), symbol, position)
+            Encoding::Short => {
+                short_runs::rank(line(short_runs::find_line(line, position)), symbol, position)
             }
             Encoding::Long(directory) => {
                 long_runs::rank(line(directory.line(position)), symbol, position)
@@ -152,8 +153,8 @@ impl Runs {
         let (Block { first_line, encoding }, position) = self.block_at(position);
         let line = |number| self.lines.get(first_line + number);
         match encoding {
-            Encoding::Short(directory) => {
-                short_runs::run_at(line(directory.line(position)), position)
+            Encoding::Short => {
+                short_runs::run_at(line(short_runs::find_line(line, position)), position)
             }
             Encoding::Long(directory) => {
                 long_runs::run_at(line(directory.line(position)), position)
@@ -165,17 +166,28 @@ impl Runs {
 
     pub(super) fn prefetch(&self, position: usize) {
         let (Block { first_line, encoding }, position) = self.block_at(position);
+        let line = |number| self.lines.get(first_line + number);
         let number = match encoding {
-            Encoding::Short(directory) => directory.line(position),
+            Encoding::Short => short_runs::find_line(line, position),
             Encoding::Long(directory) => directory.line(position),
             _ => return,
         };
-        crate::prefetch(self.lines.get(first_line + number));
+        crate::prefetch(line(number));
     }
 
     #[inline(always)]
     fn block_at(&self, position: usize) -> (&Block, usize) {
         (&self.blocks[position / BLOCK], position % BLOCK)
+    }
+
+    /// For each symbol, whether it occurs in `positions`, if they are few enough to look.
+    pub(super) fn symbols_within(&self, positions: Range<usize>) -> Option<Vec<bool>> {
+        const MOST_SCANNED: usize = 1 << 12;
+        (positions.len() <= MOST_SCANNED).then(|| {
+            let mut present = vec![false; Alphabet::Bytes.size()];
+            self.for_each_piece(positions, |symbol, _| present[symbol.index()] = true);
+            present
+        })
     }
 
     /// Calls `visit` for the runs within `positions`. A run may come in several pieces.
@@ -207,8 +219,8 @@ impl Runs {
         let known = cursor.filter(|_| position > 0);
         let line = |number| self.lines.get(first_line + number);
         let (count, next) = match encoding {
-            Encoding::Short(directory) => {
-                let number = known.unwrap_or_else(|| directory.line(position));
+            Encoding::Short => {
+                let number = known.unwrap_or_else(|| short_runs::find_line(line, position));
                 (short_runs::decode(line(number), position, pieces), number + 1)
             }
             Encoding::Long(directory) => {
@@ -228,10 +240,9 @@ impl Runs {
 
     pub(super) fn heap_bytes(&self) -> usize {
         let own_bytes = |block: &Block| match &block.encoding {
-            Encoding::Short(directory) => directory.heap_bytes(),
             Encoding::Long(directory) => directory.heap_bytes(),
             Encoding::Lists(lists) => lists.heap_bytes(),
-            Encoding::Released => 0,
+            Encoding::Short | Encoding::Released => 0,
         };
         size_of_val(self.blocks.as_slice())
             + self.blocks.iter().map(own_bytes).sum::<usize>()

@@ -31,7 +31,7 @@ impl Size {
     /// The size with one more record, which brings the totals to `next`.
     #[inline]
     pub(super) fn with_record(self, next: &BatchSize) -> Size {
-        let longest = self.longest.max(next.symbols - self.symbols - 1);
+        let longest = self.longest.max(next.symbols.saturating_sub(self.symbols + 1));
         Size { records: next.strings, symbols: next.symbols, name_bytes: next.name_bytes, longest }
     }
 
@@ -147,6 +147,12 @@ impl Ledger {
         )
     }
 
+    /// Whether the batches so far can be finished in the dense layout, where ordering is faster.
+    pub(super) fn can_finish_dense(&self) -> bool {
+        let bytes = self.layout_memory(Layout::Dense, self.built.size, 0);
+        self.holds(self.to_finish(Built { bytes, ..self.built }))
+    }
+
     /// Whether the batch can be added, and the index then finished even if it adds no run.
     pub(super) fn fits_batch(&self, batch: Size) -> bool {
         let after = Built { size: self.built.size.plus(batch), ..self.built };
@@ -194,7 +200,7 @@ impl Ledger {
             let all = built.size.plus(batch);
             let inputs = built.bytes + self.layout_memory(Layout::Dense, batch, 0);
             // The inputs are freed as the result grows.
-            (inputs + all.symbols * self.strands / 8).max(self.grown(built, all).bytes)
+            (inputs + (all.symbols * self.strands + symbols) / 8).max(self.grown(built, all).bytes)
         };
         // The reader holds a record at a byte a letter, in a buffer that doubles.
         let reading = 2 * batch.longest.max(built.size.longest);

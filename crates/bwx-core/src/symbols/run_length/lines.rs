@@ -16,6 +16,14 @@ pub(super) struct Line {
     pub body: [u8; BODY_BYTES],
 }
 
+impl Line {
+    /// The rows of the line before `position`, which is in it.
+    #[inline(always)]
+    pub(super) fn offset(&self, position: usize) -> u16 {
+        (position - self.before.total()) as u16
+    }
+}
+
 /// A count for each DNA symbol, three to a word.
 #[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]

@@ -4,48 +4,15 @@
 //! takes a short search.
 
 use super::Pieces;
-use super::lines::{BODY_BYTES, Counts, Line};
+use super::lines::{Counts, Line};
 use crate::Symbol;
+use crate::kernel::runs::{LongRuns, long_rank, long_run_at};
 
 const RUNS: usize = 16;
 
 /// About the bytes for so many runs.
 pub(super) fn memory(symbols: usize, runs: usize) -> usize {
     (runs / RUNS + symbols / usize::from(u16::MAX)) * (size_of::<Line>() + 8)
-}
-
-#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C)]
-struct Body {
-    /// Counted from the start of the line. Unused runs are empty.
-    ends: [u16; RUNS],
-    symbols: [u8; RUNS],
-}
-
-impl Body {
-    #[inline(always)]
-    fn of(line: &Line) -> Body {
-        bytemuck::cast::<[u8; BODY_BYTES], Body>(line.body)
-    }
-
-    /// The number of the run that holds the row at `offset`.
-    #[inline(always)]
-    fn run(&self, offset: u16) -> usize {
-        self.ends.iter().map(|&end| u16::from(end <= offset)).sum::<u16>().into()
-    }
-
-    /// The rows before `offset` that hold `symbol`. It has no branch, and compiles to vector code.
-    #[inline(always)]
-    fn count(&self, symbol: Symbol, offset: u16) -> usize {
-        let mut starts = [0; RUNS];
-        starts[1..].copy_from_slice(&self.ends[..RUNS - 1]);
-        let rows = |run: usize| {
-            let is_match = u16::from(self.symbols[run]) == symbol.code();
-            self.ends[run].min(offset).saturating_sub(starts[run])
-                & u16::from(is_match).wrapping_neg()
-        };
-        (0..RUNS).map(rows).fold(0, u16::wrapping_add).into()
-    }
 }
 
 #[derive(Clone)]
@@ -87,7 +54,7 @@ pub(super) fn encode(runs: &[(Symbol, u32)], lines: &mut Vec<Line>) -> Directory
     let mut runs = runs.iter().copied();
     let mut open = runs.next();
     while open.is_some() {
-        let (before, mut body, mut end) = (counts, Body::default(), 0);
+        let (before, mut body, mut end) = (counts, LongRuns::default(), 0);
         for slot in 0..RUNS {
             if let Some((symbol, left)) = &mut open {
                 let len = (*left).min((u16::MAX - end).into());
@@ -108,27 +75,27 @@ pub(super) fn encode(runs: &[(Symbol, u32)], lines: &mut Vec<Line>) -> Directory
 }
 
 #[inline(always)]
-fn offset_in(line: &Line, position: usize) -> u16 {
-    (position - line.before.total()) as u16
+fn runs_of(line: &Line) -> LongRuns {
+    bytemuck::cast(line.body)
 }
 
 #[inline(always)]
 pub(super) fn rank(line: &Line, symbol: Symbol, position: usize) -> usize {
-    line.before.of(symbol) + Body::of(line).count(symbol, offset_in(line, position))
+    line.before.of(symbol) + long_rank(&runs_of(line), symbol.code() as u8, line.offset(position))
 }
 
 #[inline(always)]
 pub(super) fn run_at(line: &Line, position: usize) -> (Symbol, usize, usize) {
-    let (body, offset) = (Body::of(line), offset_in(line, position));
-    let run = body.run(offset);
-    let symbol = Symbol::new(body.symbols[run].into());
-    (symbol, line.before.of(symbol) + body.count(symbol, offset), (body.ends[run] - offset).into())
+    let (runs, offset) = (runs_of(line), line.offset(position));
+    let run = long_run_at(&runs, offset);
+    let symbol = Symbol::new(runs.symbols[run].into());
+    (symbol, rank(line, symbol, position), (runs.ends[run] - offset).into())
 }
 
 /// Writes the line's runs from `position` on, and returns their number.
 #[inline(always)]
 pub(super) fn decode(line: &Line, position: usize, pieces: &mut Pieces) -> usize {
-    let (body, mut start, mut count) = (Body::of(line), offset_in(line, position), 0);
+    let (body, mut start, mut count) = (runs_of(line), line.offset(position), 0);
     for (&end, &symbol) in body.ends.iter().zip(&body.symbols) {
         pieces[count] = (Symbol::new(symbol.into()), end.saturating_sub(start).into());
         count += usize::from(end > start);
