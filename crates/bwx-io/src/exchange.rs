@@ -67,7 +67,7 @@ impl Format {
     }
 
     /// The format of a file that starts so.
-    pub(crate) fn recognize(start: &[u8]) -> Option<Self> {
+    fn recognize(start: &[u8]) -> Option<Self> {
         Self::ALL.into_iter().find(|format| start.starts_with(format.magic()))
     }
 }

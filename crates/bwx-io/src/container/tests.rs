@@ -131,7 +131,7 @@ fn runs_of_every_length_class_and_across_blocks_round_trip() {
 }
 
 #[test]
-fn the_deepest_code_tree_round_trips() {
+fn codes_too_long_for_the_direct_table_round_trip() {
     // Fibonacci frequencies make a Huffman tree a path.
     let frequencies =
         std::iter::successors(Some((1, 2)), |&(a, b)| Some((b, a + b))).map(|pair| pair.0);
