@@ -116,7 +116,7 @@ impl Bits {
 
     /// The line where [`select`](Self::select) will find this one.
     #[inline(always)]
-    pub(crate) fn line_of_one(&self, number: usize) -> usize {
+    fn line_of_one(&self, number: usize) -> usize {
         let sample = number / ONES_PER_SAMPLE;
         let (first, last) = (self.sampled_lines[sample], self.sampled_lines[sample + 1]);
         first + self.line_ranks[first + 1..=last].partition_point(|&ones| ones <= number)

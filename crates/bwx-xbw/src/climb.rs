@@ -5,46 +5,61 @@
 //! above it. These climbs never meet, and visit the shared nodes and no others. They leave a small
 //! tree of the joints, on which the counts are added up.
 
-use bwx_core::{Select, Symbol, accelerated};
+use std::ops::Range;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use bwx_core::{Select, Symbol, SymbolVec, accelerated};
 use rayon::prelude::*;
 
 use crate::Error;
 use crate::leaf_counts::LeafCounts;
 use crate::shape::Shape;
 
-/// The joints that one task climbs from, a step each in turn so that their cache misses overlap.
-const TASK_BITS: u32 = 9;
-const TASK: usize = 1 << TASK_BITS;
+/// The bits that a node's number leaves free in a word.
+const CLIMB_BITS: u32 = usize::BITS - SymbolVec::MAX_LEN.ilog2();
+/// The climbs that advance together, level by level. They are kept sorted by node, so that each
+/// level reads the tables from left to right.
+const WAVE: usize = 1 << CLIMB_BITS;
+/// The steps of one parallel task, and those whose cache misses overlap.
+const TASK: usize = 1 << 12;
+const BATCH: usize = 64;
 const NO_JOINT: u32 = u32::MAX;
 
-/// What the climbs of one task found.
-struct Climbs {
-    /// The number of the joint above each, or [`NO_JOINT`].
-    above: Vec<u32>,
-    /// The nodes passed on the way, each with its climb's number in the low [`TASK_BITS`].
-    passed: Vec<usize>,
+/// A node that a climb has reached, above the climb's number in its wave.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Step(usize);
+
+impl Step {
+    #[inline(always)]
+    fn new(node: usize, climb: usize) -> Step {
+        Step(node << CLIMB_BITS | climb)
+    }
+
+    #[inline(always)]
+    fn node(self) -> usize {
+        self.0 >> CLIMB_BITS
+    }
+
+    #[inline(always)]
+    fn climb(self) -> usize {
+        self.0 % WAVE
+    }
 }
 
 /// `copies` must hold a number for each leaf, none zero, with a sum that fits 32 bits.
 pub(crate) fn count_leaves(shape: &Shape, copies: &[u32]) -> Result<LeafCounts, Error> {
-    let (joints, mut counts) = find_joints(shape, copies);
-    let tasks: Vec<Climbs> = joints
-        .par_chunks(TASK)
-        .map(|starts| {
-            accelerated(
-                #[inline(always)]
-                || climb(shape, &joints, starts),
-            )
-        })
+    let (joints, mut extras) = find_joints(shape, copies);
+    let above: Vec<AtomicU32> = joints.iter().map(|_| NO_JOINT.into()).collect();
+    let waves: Vec<Vec<Step>> = (joints.chunks(WAVE).zip(above.chunks(WAVE)))
+        .map(|(starts, above)| Wave { shape, joints: &joints, above }.climb(starts))
         .collect();
-    let above: Vec<u32> = tasks.iter().flat_map(|task| &task.above).copied().collect();
-    add_upwards(&above, &mut counts)?;
+    let above: Vec<u32> = above.into_iter().map(AtomicU32::into_inner).collect();
+    add_upwards(&above, &mut extras)?;
 
-    let passed = tasks.iter().zip(counts.chunks(TASK)).flat_map(|(task, counts)| {
-        task.passed.iter().map(|step| (step >> TASK_BITS, counts[step % TASK] + 1))
+    let shared = waves.iter().zip(extras.chunks(WAVE)).flat_map(|(steps, extras)| {
+        steps.iter().map(|step| (step.node(), extras[step.climb()] + 1))
     });
-    let own = joints.iter().zip(&counts).map(|(&node, extra)| (node, extra + 1));
-    LeafCounts::new(shape.node_count(), own.chain(passed))
+    LeafCounts::new(shape.node_count(), shared)
 }
 
 /// The joints in order, and the strings that each adds to the one that any node has.
@@ -66,34 +81,82 @@ fn find_joints(shape: &Shape, copies: &[u32]) -> (Vec<usize>, Vec<u32>) {
     joints.into_iter().unzip()
 }
 
-/// A climb cannot circle, even in damaged tables: a path enters a cycle only through a fork.
-#[inline(always)]
-fn climb(shape: &Shape, joints: &[usize], starts: &[usize]) -> Climbs {
-    let mut climbs = Climbs { above: vec![NO_JOINT; starts.len()], passed: Vec::new() };
-    let mut active: Vec<(usize, usize)> = starts.iter().copied().enumerate().collect();
-    let (mut searches, mut edges) = (Vec::new(), Vec::new());
-    while !active.is_empty() {
-        for (number, node) in active.drain(..).filter(|&(_, node)| node != 0) {
-            let (letter, rank) = shape.label_and_rank(node);
-            searches.push((number, letter, rank, shape.labels.select_span(letter, rank)));
-        }
-        for (number, letter, rank, span) in searches.drain(..) {
-            let edge = shape.labels.select_within(letter, rank, span);
-            shape.last.prefetch(edge);
-            edges.push((number, edge));
-        }
-        for (number, edge) in edges.drain(..) {
-            let parent = shape.source(edge);
-            if shape.has_siblings(edge) {
-                climbs.above[number] = joints.partition_point(|&joint| joint < parent) as u32;
+struct Wave<'a> {
+    shape: &'a Shape,
+    joints: &'a [usize],
+    /// For each climb, the number of the joint at which it ends.
+    above: &'a [AtomicU32],
+}
+
+/// The selects that are under way, and the edges that they have found.
+#[derive(Default)]
+struct Scratch {
+    searches: Vec<(usize, Symbol, usize, Range<usize>)>,
+    edges: Vec<(usize, usize)>,
+}
+
+impl Wave<'_> {
+    /// Every node from each of `starts` up to, but without, the next fork.
+    ///
+    /// A climb cannot circle, even in damaged tables: a path enters a cycle only through a fork.
+    fn climb(&self, starts: &[usize]) -> Vec<Step> {
+        let mut level: Vec<Step> =
+            (0..).zip(starts).map(|(climb, &node)| Step::new(node, climb)).collect();
+        let (mut passed, mut next, mut scratch) = (Vec::new(), Vec::new(), Scratch::default());
+        while !level.is_empty() {
+            if level.len() <= TASK {
+                self.step_up(&level, &mut scratch, &mut next);
             } else {
-                climbs.passed.push(parent << TASK_BITS | number);
-                active.push((number, parent));
+                let tasks = level.par_chunks(TASK).map(|steps| {
+                    let mut next = Vec::with_capacity(steps.len());
+                    self.step_up(steps, &mut Scratch::default(), &mut next);
+                    next
+                });
+                next = tasks.collect::<Vec<_>>().concat();
+                // The steps by each letter are in order already, which the stable sort exploits.
+                next.par_sort();
             }
+            passed.append(&mut level);
+            std::mem::swap(&mut level, &mut next);
         }
+        passed
     }
-    climbs.passed.shrink_to_fit();
-    climbs
+
+    /// Adds to `next` the parents of `steps` that are not forks.
+    fn step_up(
+        &self,
+        steps: &[Step],
+        Scratch { searches, edges }: &mut Scratch,
+        next: &mut Vec<Step>,
+    ) {
+        let shape = self.shape;
+        accelerated(
+            #[inline(always)]
+            || {
+                for batch in steps.chunks(BATCH) {
+                    for step in batch.iter().filter(|step| step.node() != 0) {
+                        let (letter, rank) = shape.label_and_rank(step.node());
+                        let span = shape.labels.select_span(letter, rank);
+                        searches.push((step.climb(), letter, rank, span));
+                    }
+                    for (climb, letter, rank, span) in searches.drain(..) {
+                        let edge = shape.labels.select_within(letter, rank, span);
+                        shape.last.prefetch(edge);
+                        edges.push((climb, edge));
+                    }
+                    for (climb, edge) in edges.drain(..) {
+                        let parent = shape.source(edge);
+                        if shape.has_siblings(edge) {
+                            let joint = self.joints.partition_point(|&joint| joint < parent);
+                            self.above[climb].store(joint as u32, Relaxed);
+                        } else {
+                            next.push(Step::new(parent, climb));
+                        }
+                    }
+                }
+            },
+        );
+    }
 }
 
 /// Adds each joint's count to the one above it, once those below it are in.

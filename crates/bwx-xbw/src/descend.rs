@@ -1,62 +1,79 @@
-//! A parallel walk down the trie.
+//! A parallel walk down the trie, level by level.
 
 use std::ops::Range;
 
 use bwx_core::{Rank, accelerated};
+use rayon::prelude::*;
 
 use crate::shape::Shape;
 
-/// The nodes that take a step in turn, so that their cache misses overlap.
-const BATCH: usize = 128;
+/// The nodes of one parallel task, and those whose cache misses overlap.
+const TASK: usize = 1 << 12;
+const BATCH: usize = 64;
 
-/// Calls `visit` with the edges of the root, and of each node that it then pushes, with the value
+/// Calls `visit` with the edges of the root, and of each child that it then pushes, with the value
 /// pushed. Returns the number of visits.
-pub(crate) fn descend<T: Send>(
+pub(crate) fn descend<T: Copy + Send + Sync>(
     shape: &Shape,
     at_root: T,
     visit: impl Fn(Range<usize>, T, &mut Vec<(usize, T)>) + Sync,
 ) -> usize {
-    let walk = Walk { shape, visit, visits: 0.into() };
-    rayon::scope(|scope| walk.run(scope, vec![(0, at_root)]));
-    walk.visits.into_inner()
-}
-
-struct Walk<'a, V> {
-    shape: &'a Shape,
-    visit: V,
-    visits: std::sync::atomic::AtomicUsize,
-}
-
-impl<V: Sync> Walk<'_, V> {
-    fn run<'s, T: Send + 's>(&'s self, scope: &rayon::Scope<'s>, mut nodes: Vec<(usize, T)>)
-    where
-        V: Fn(Range<usize>, T, &mut Vec<(usize, T)>),
-    {
-        let mut groups = Vec::new();
-        let mut visits = 0;
-        while !nodes.is_empty() {
-            while nodes.len() > BATCH {
-                let others = nodes.split_off(nodes.len() - BATCH.min(nodes.len() / 2));
-                scope.spawn(|scope| self.run(scope, others));
+    let (mut level, mut next, mut groups) = (vec![(0, at_root)], Vec::new(), Vec::new());
+    let mut visits = 0;
+    while !level.is_empty() {
+        visits += level.len();
+        next.clear();
+        if level.len() <= TASK {
+            visit_all(shape, &level, &visit, &mut groups, &mut next);
+        } else {
+            let tasks = level.par_chunks(TASK).map(|nodes| {
+                let mut children = Vec::with_capacity(nodes.len());
+                visit_all(shape, nodes, &visit, &mut Vec::new(), &mut children);
+                by_letter(shape, children)
+            });
+            let tasks: Vec<_> = tasks.collect();
+            for letter in 0..shape.labels.alphabet().size() {
+                tasks.iter().for_each(|task| next.extend_from_slice(&task[letter]));
             }
-            visits += nodes.len();
-            accelerated(
-                #[inline(always)]
-                || {
-                    for (node, _) in &nodes {
-                        self.shape.last.prefetch_one(*node);
-                    }
-                    for (node, value) in nodes.drain(..) {
-                        let edges = self.shape.edges(node);
-                        self.shape.labels.prefetch(edges.start);
-                        groups.push((edges, value));
-                    }
-                    for (edges, value) in groups.drain(..) {
-                        (self.visit)(edges, value, &mut nodes);
-                    }
-                },
-            );
         }
-        self.visits.fetch_add(visits, std::sync::atomic::Ordering::Relaxed);
+        std::mem::swap(&mut level, &mut next);
     }
+    visits
+}
+
+/// The children by one letter come in the order of their parents, so this keeps a level sorted,
+/// and it reads the tables from left to right.
+fn by_letter<T>(shape: &Shape, children: Vec<(usize, T)>) -> Vec<Vec<(usize, T)>> {
+    let mut lists: Vec<_> = (0..shape.labels.alphabet().size()).map(|_| Vec::new()).collect();
+    for child in children {
+        lists[shape.label(child.0).index()].push(child);
+    }
+    lists
+}
+
+fn visit_all<T: Copy>(
+    shape: &Shape,
+    nodes: &[(usize, T)],
+    visit: &impl Fn(Range<usize>, T, &mut Vec<(usize, T)>),
+    groups: &mut Vec<(Range<usize>, T)>,
+    children: &mut Vec<(usize, T)>,
+) {
+    accelerated(
+        #[inline(always)]
+        || {
+            for batch in nodes.chunks(BATCH) {
+                for &(node, _) in batch {
+                    shape.last.prefetch_one(node);
+                }
+                for &(node, value) in batch {
+                    let edges = shape.edges(node);
+                    shape.labels.prefetch(edges.start);
+                    groups.push((edges, value));
+                }
+                for (edges, value) in groups.drain(..) {
+                    visit(edges, value, children);
+                }
+            }
+        },
+    );
 }
