@@ -18,6 +18,7 @@ text{font:13px 'DejaVu Sans',Verdana,sans-serif;fill:#1f2328}
 .mono{font:14px 'DejaVu Sans Mono',Menlo,Consolas,monospace}
 .title{font-size:15px;font-weight:bold}
 .strong{font-weight:bold}
+.small{font-size:10px}
 .note{font-size:11px;fill:#59636e}
 .middle{text-anchor:middle}
 .end{text-anchor:end}
@@ -99,7 +100,7 @@ impl Canvas {
     /// One line of text, centred on `point` in height, and in width as `class` says.
     pub(super) fn text(&mut self, point: Point, class: &str, text: &str) {
         let text = text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
-        let (x, y) = (point.x, point.y + 4.5);
+        let (x, y) = (point.x, point.y + if class.contains("small") { 3.5 } else { 4.5 });
         self.push(format_args!(r#"<text x="{x:.1}" y="{y:.1}" class="{class}">{text}</text>"#));
     }
 
@@ -123,8 +124,9 @@ impl Canvas {
     pub(super) fn node(&mut self, centre: Point, radius: f64, number: usize) {
         let Point { x, y } = centre;
         self.push(format_args!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="{radius}" class="node"/>"#));
-        let class = if number < 100 { "middle" } else { "middle note" };
-        self.text(centre, class, &number.to_string());
+        let digits = number.to_string();
+        let is_tight = digits.len() as f64 * CHARACTER > 1.5 * radius;
+        self.text(centre, if is_tight { "middle small" } else { "middle" }, &digits);
     }
 
     /// A curve that is drawn towards `control` on its way.

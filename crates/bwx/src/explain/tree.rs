@@ -3,7 +3,7 @@
 use bwx_core::Symbol;
 
 use super::svg::{CHARACTER, Canvas, Point, at};
-use super::{Explanation, Interval};
+use super::{Explanation, Interval, spell};
 
 const RADIUS: f64 = 13.0;
 const LEAF_HEIGHT: f64 = 20.0;
@@ -12,6 +12,7 @@ const LEVELS: (f64, f64) = (64.0, 96.0);
 /// The width of a leaf's lane, if there are few and if there are many.
 const LANES: (f64, f64) = (96.0, 56.0);
 const FEW_LEAVES: usize = 6;
+const CAPTION_LETTERS: usize = 8;
 
 /// The trie's layout, with `x` in pixels and `y` in levels.
 pub(super) struct Tree<'a> {
@@ -27,6 +28,8 @@ struct Leaf {
     position: Point,
     /// The input numbers of the copies of its string.
     strings: String,
+    /// The string, or its start if it is long.
+    caption: String,
 }
 
 impl<'a> Tree<'a> {
@@ -64,16 +67,19 @@ impl<'a> Tree<'a> {
     fn place_leaf(&mut self, parent: usize, level: f64, lane: f64) -> f64 {
         let transform = self.explanation.chosen();
         let rows = self.explanation.intervals[parent].rows.clone();
+        let string = &self.explanation.suffixes[rows.start].letters;
+        let (shown, rest) = string.split_at(string.len().min(CAPTION_LETTERS));
+        let caption = spell(shown) + if rest.is_empty() { "" } else { "..." };
         let ending = rows.filter(|&row| transform.symbols[row] == Symbol::TERMINATOR);
         let numbers: Vec<_> = ending.map(|row| transform.strings[row].to_string()).collect();
         let strings = match &numbers[..] {
             [first, _, _, _, ..] => format!("{first} and {} more", numbers.len() - 1),
             _ => numbers.join(", "),
         };
-        let lane = lane.max(box_width(&strings) + 8.0);
+        let lane = lane.max(box_width(&strings) + 8.0).max(box_width(&caption));
         let position = at(self.width + lane / 2.0, level);
         self.width += lane;
-        self.leaves.push(Leaf { parent, position, strings });
+        self.leaves.push(Leaf { parent, position, strings, caption });
         position.x
     }
 
@@ -87,7 +93,8 @@ impl<'a> Tree<'a> {
     /// Draws from the top left `corner`, as near to `height` as reads well, and returns the height.
     pub(super) fn draw(&self, canvas: &mut Canvas, corner: Point, height: f64) -> f64 {
         let levels = self.leaves.iter().map(|leaf| leaf.position.y).fold(1.0, f64::max);
-        let level = ((height - 2.0 * RADIUS) / levels).clamp(LEVELS.0, LEVELS.1);
+        let ends = 2.0 * RADIUS + LEAF_HEIGHT;
+        let level = ((height - ends) / levels).clamp(LEVELS.0, LEVELS.1);
         let on_page = |point: Point| corner + at(point.x, RADIUS + point.y * level);
         let nodes: Vec<Point> = self.nodes.iter().copied().map(on_page).collect();
         let intervals = &self.explanation.intervals;
@@ -118,15 +125,16 @@ impl<'a> Tree<'a> {
         for (number, &centre) in nodes.iter().enumerate() {
             canvas.node(centre, RADIUS, number);
         }
-        for Leaf { position, strings, .. } in &self.leaves {
+        for Leaf { position, strings, caption, .. } in &self.leaves {
             canvas.block(
                 on_page(*position),
                 at(box_width(strings), LEAF_HEIGHT),
                 r#"class="leaf""#,
             );
             canvas.text(on_page(*position), "note middle", strings);
+            canvas.text(on_page(*position) + at(0.0, LEAF_HEIGHT), "mono middle", caption);
         }
-        levels * level + 2.0 * RADIUS
+        levels * level + ends
     }
 }
 
