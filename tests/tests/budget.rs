@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use bwx::sequences::{ReadOptions, Reader};
 use bwx::{Builder, Event, Order, Stage};
-use bwx_tests::{Sandbox, fasta, random};
+use bwx_tests::{Sandbox, fasta, lines, random};
 use fastrand::Rng;
 
 /// A sandbox with `reads.fa`, which takes several batches under the least budget that works.
@@ -49,7 +49,7 @@ fn a_refusal_leaves_no_file() {
     let sandbox = with_reads("ACGT", 10_000, 100);
     let reads = sandbox.read("reads.fa");
     let error = sandbox.pipe("build - --names --memory 1M --tmp-dir . -o out.bwx", reads).failure();
-    assert!(error.contains("more than") && amount_in(&error).ends_with('M'), "{error}");
+    assert!(amount_in(&error).ends_with('M'), "{error}");
     assert!(sandbox.fails("build reads.fa --tmp-dir missing -o out.bwx").contains("missing"));
     assert_eq!(sandbox.files(), ["reads.fa"]);
 }
@@ -86,4 +86,16 @@ fn batches_change_no_byte_under_any_option() {
         assert!(batches > 1 && batched == whole, "{batches} batches of {builder:?}");
     }
     assert_eq!(sandbox.files(), ["reads.fa"]);
+}
+
+/// Lines take another path through the reader than records with headers do.
+#[test]
+fn lines_are_read_in_batches_too() {
+    let (sandbox, mut rng) = (Sandbox::new(), Rng::with_seed(2));
+    let genome = random::word(&mut rng, "ACGT", 5000..=5000);
+    let read = |_| &genome[rng.usize(..4500)..][..500];
+    sandbox.write("reads.fa", lines(&(0..20_000).map(read).collect::<Vec<_>>()));
+    assert_the_budget_named_gives_the_same_bytes(&sandbox, "");
+    let (_, batches) = build(&sandbox, &Builder::new().memory(Some(32_000_000)), false).unwrap();
+    assert!(batches > 1);
 }

@@ -18,6 +18,12 @@ use crate::{Builder, Error, Event, Index, Observer, Result, Stage};
 use ledger::{Ledger, Size};
 use spill::SpilledNames;
 
+/// What is read on, without being built, to tell in a refusal how much memory would do.
+const SURVEY_BATCHES: usize = 64;
+const SURVEY_BATCH_SYMBOLS: usize = 1 << 20;
+/// The input from which the share that has been read says enough about the rest.
+const BYTES_TO_FORETELL: u64 = 16 << 20;
+
 pub(crate) fn build(builder: &Builder, reader: Reader, observer: Observer<'_>) -> Result<Index> {
     let budget = builder.memory.unwrap_or_else(default_budget);
     let names = SpilledNames::new(builder.tmp_dir.as_deref())?;
@@ -43,12 +49,13 @@ impl Build<'_> {
     fn run(mut self, mut reader: Reader) -> Result<Index> {
         (self.observer)(Event::Started(Stage::Reading));
         let mut merged = None;
-        while let Some((batch, size)) = self.read_batch(&mut reader)? {
+        while let Some((batch, size)) = read_batch(&mut reader, |size| self.ledger.admits(size))? {
+            self.ledger.set_alphabet(reader.alphabet());
             if merged.is_none() && reader.is_finished() && self.ledger.fits_whole(size) {
                 self.close(reader);
                 return self.builder.build_whole(batch.strings, batch.names, self.observer);
             }
-            self.check(size, &reader)?;
+            self.check(size, &mut reader)?;
             merged = Some(self.add(merged, batch, size)?);
             self.report(&reader);
         }
@@ -57,59 +64,41 @@ impl Build<'_> {
             self.close(reader);
             return self.builder.build_whole(nothing.strings, nothing.names, self.observer);
         };
-        self.check(Size::default(), &reader)?;
+        self.check(Size::default(), &mut reader)?;
         self.close(reader);
         self.finish(bwt)
     }
 
-    fn read_batch(&mut self, reader: &mut Reader) -> Result<Option<(Batch, Size)>> {
-        let (mut size, mut known_to_fit) = (Size::default(), Size::default());
-        let batch = reader.next_batch(|next| {
-            let next = size.with_record(next);
-            // Asking for a little more than needed keeps the ledger out of the loop over records.
-            if !next.is_within(known_to_fit) {
-                known_to_fit = next.with_headroom();
-                if size.records > 0 && !self.ledger.admits(known_to_fit) {
-                    return false;
+    /// Refuses once the input seen so far cannot be indexed, and warns of what is likely to come.
+    fn check(&mut self, mut unbuilt: Size, reader: &mut Reader) -> Result<()> {
+        if !self.ledger.fits_batch(unbuilt) {
+            // The reader is ahead by its buffers, so only a longer stretch tells the input's size.
+            for _ in 0..SURVEY_BATCHES {
+                match read_batch(reader, |size| size.symbols <= SURVEY_BATCH_SYMBOLS)? {
+                    Some((_, size)) => unbuilt = unbuilt.plus(size),
+                    None => break,
                 }
             }
-            size = next;
-            true
-        })?;
-        self.ledger.set_alphabet(reader.alphabet());
-        Ok(batch.map(|batch| (batch, size)))
+            return Err(Error::refused(self.shortage("is too small", unbuilt, growth(reader))));
+        }
+        let growth = growth(reader).filter(|_| reader.progress().0 >= BYTES_TO_FORETELL);
+        if !self.has_warned
+            && growth.is_some_and(|by| self.ledger.is_likely_to_run_out(unbuilt, by))
+        {
+            self.has_warned = true;
+            (self.observer)(Event::Notice(&self.shortage("is likely to run out", unbuilt, growth)));
+        }
+        Ok(())
     }
 
-    /// Refuses once the input seen so far cannot be indexed, and warns of what is likely to come.
-    fn check(&mut self, batch: Size, reader: &Reader) -> Result<()> {
-        let ledger = &self.ledger;
-        let growth = match reader.progress() {
-            _ if reader.is_finished() => Some(1.0),
-            (read, total) => total.map(|total| (total as f64 / read.max(1) as f64).max(1.0)),
-        };
-        let amount = || {
-            let needed = megabytes(ledger.enough(batch, growth.unwrap_or(1.0)));
-            format!("{} {needed}", if growth.is_some() { "about" } else { "more than" })
-        };
+    fn shortage(&self, verdict: &str, unbuilt: Size, growth: Option<f64>) -> String {
         let budget = match self.builder.memory {
             Some(_) => "the memory budget",
             None => "the default memory budget, a share of what the system allows,",
         };
-        if !ledger.fits_batch(batch) {
-            return Err(Error::refused(format!(
-                "{budget} is too small: this input needs --memory of {}",
-                amount()
-            )));
-        }
-        if !self.has_warned
-            && growth.is_some_and(|growth| ledger.is_likely_to_run_out(batch, growth))
-        {
-            self.has_warned = true;
-            let notice =
-                format!("{budget} is likely to run out: this input needs --memory of {}", amount());
-            (self.observer)(Event::Notice(&notice));
-        }
-        Ok(())
+        let how = if growth.is_some() { "about" } else { "more than" };
+        let megabytes = self.ledger.enough(unbuilt, growth.unwrap_or(1.0)).div_ceil(1_000_000);
+        format!("{budget} {verdict}: this input needs --memory of {how} {megabytes}M")
     }
 
     /// The BWT of the batches so far and this one.
@@ -161,7 +150,29 @@ impl Build<'_> {
     }
 }
 
-/// A size as `--memory` takes it, rounded up.
-fn megabytes(bytes: usize) -> String {
-    format!("{}M", bytes.div_ceil(1_000_000))
+/// Reads records while `admits` accepts their size, and at least one.
+fn read_batch(reader: &mut Reader, admits: impl Fn(Size) -> bool) -> Result<Option<(Batch, Size)>> {
+    let (mut size, mut admitted) = (Size::default(), Size::default());
+    let batch = reader.next_batch(|next| {
+        let next = size.with_record(next);
+        // Asking for a little more than needed keeps `admits` out of the loop over records.
+        if !next.is_within(admitted) {
+            if admits(next.with_headroom()) {
+                admitted = next.with_headroom();
+            } else if size.records > 0 {
+                return false;
+            }
+        }
+        size = next;
+        true
+    })?;
+    Ok(batch.map(|batch| (batch, size)))
+}
+
+/// The whole input as a multiple of what has been read, unless its size is unknown.
+fn growth(reader: &Reader) -> Option<f64> {
+    match reader.progress() {
+        _ if reader.is_finished() => Some(1.0),
+        (read, total) => total.map(|total| (total as f64 / read.max(1) as f64).max(1.0)),
+    }
 }

@@ -22,7 +22,7 @@ const SMALLEST_GROWTH: usize = 32;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Size {
     pub(super) records: usize,
-    symbols: usize,
+    pub(super) symbols: usize,
     name_bytes: usize,
     longest: usize,
 }
@@ -54,7 +54,7 @@ impl Size {
         Size { records, symbols, name_bytes, ..self }
     }
 
-    fn plus(self, other: Size) -> Size {
+    pub(super) fn plus(self, other: Size) -> Size {
         Size {
             records: self.records + other.records,
             symbols: self.symbols + other.symbols,
@@ -170,9 +170,9 @@ impl Ledger {
     pub(super) fn enough(&self, batch: Size, growth: f64) -> usize {
         let data =
             self.to_build(self.grown(self.built, self.built.size.plus(batch).scaled(growth)));
-        // A larger budget affords more threads.
+        // The estimate gets a margin, and a larger budget affords more threads.
         let all_threads = self.offered_threads * THREAD_BYTES;
-        let rest = FIXED_BYTES + data;
+        let rest = FIXED_BYTES + data + data / 16 + THREAD_BYTES;
         rest + all_threads.min(rest / (THREADS_SHARE - 1)).max(THREAD_BYTES)
     }
 
