@@ -25,7 +25,7 @@ pub use symbols::{Layout, RunSink, SymbolVec, SymbolVecBuilder};
 // Shared with the other bwx crates only. Hidden items are outside the compatibility promise.
 #[doc(hidden)]
 pub use {
-    kernel::{Buffer, InstructionSet, accelerated, prefetch},
+    kernel::{Buffer, InstructionSet, accelerated, prefetch, return_freed_memory},
     strings::PackedText,
     symbols::{DnaLines, Editor, PlaneSink, select_in_word},
 };

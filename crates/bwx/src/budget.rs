@@ -8,7 +8,7 @@ mod ledger;
 mod machine;
 mod spill;
 
-use bwx_core::{Layout, Rank, SymbolVec};
+use bwx_core::{Layout, Rank, SymbolVec, return_freed_memory};
 use bwx_io::sequences::{Batch, Reader};
 
 pub(crate) use machine::{available_memory, default_budget};
@@ -28,6 +28,9 @@ pub(crate) fn build(builder: &Builder, reader: Reader, observer: Observer<'_>) -
     let budget = builder.memory.unwrap_or_else(default_budget);
     let names = SpilledNames::new(builder.tmp_dir.as_deref())?;
     let ledger = Ledger::new(builder, reader.alphabet(), budget);
+    if builder.memory.is_some() {
+        return_freed_memory();
+    }
     let threads = ledger.threads();
     let build = Build { builder, observer, ledger, names, has_warned: false };
     if threads == rayon::current_num_threads() {
@@ -56,6 +59,7 @@ impl Build<'_> {
                 return self.builder.build_whole(batch.strings, batch.names, self.observer);
             }
             self.check(size, &mut reader)?;
+            return_freed_memory();
             merged = Some(self.add(merged, batch, size)?);
             self.report(&reader);
         }

@@ -66,6 +66,9 @@ impl Builder {
 
     /// Limits the bytes of memory that [`read`](Self::read) uses. `None`, the default, is a safe
     /// share of what the machine allows.
+    ///
+    /// A limit that is given or reached also sets glibc's allocator, for the whole process, to give
+    /// large freed blocks back to the system.
     pub fn memory(self, memory: Option<usize>) -> Self {
         Self { memory, ..self }
     }

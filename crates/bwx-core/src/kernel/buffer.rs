@@ -101,3 +101,24 @@ impl<T> std::fmt::Debug for Buffer<T> {
         f.debug_struct("Buffer").field("len", &self.len).finish()
     }
 }
+
+/// From now on, has the process's allocator give large blocks back to the system when they are freed.
+///
+/// Left alone, glibc keeps blocks of up to 32 MiB for reuse, which a memory budget cannot afford.
+/// Other allocators are not affected.
+pub fn return_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        use std::ffi::c_int;
+        const M_TRIM_THRESHOLD: c_int = -1;
+        const M_MMAP_THRESHOLD: c_int = -3;
+        unsafe extern "C" {
+            fn mallopt(parameter: c_int, value: c_int) -> c_int;
+        }
+        // SAFETY: the call takes no pointer, and any threshold leaves the allocator correct.
+        unsafe {
+            mallopt(M_MMAP_THRESHOLD, 256 << 10);
+            mallopt(M_TRIM_THRESHOLD, 1 << 20);
+        }
+    }
+}
