@@ -93,8 +93,7 @@ impl<'a> Tree<'a> {
     /// Draws from the top left `corner`, as near to `height` as reads well, and returns the height.
     pub(super) fn draw(&self, canvas: &mut Canvas, corner: Point, height: f64) -> f64 {
         let levels = self.leaves.iter().map(|leaf| leaf.position.y).fold(1.0, f64::max);
-        let ends = 2.0 * RADIUS + LEAF_HEIGHT;
-        let level = ((height - ends) / levels).clamp(LEVELS.0, LEVELS.1);
+        let level = ((height - 2.0 * RADIUS) / levels).clamp(LEVELS.0, LEVELS.1);
         let on_page = |point: Point| corner + at(point.x, RADIUS + point.y * level);
         let nodes: Vec<Point> = self.nodes.iter().copied().map(on_page).collect();
         let intervals = &self.explanation.intervals;
@@ -134,7 +133,7 @@ impl<'a> Tree<'a> {
             canvas.text(on_page(*position), "note middle", strings);
             canvas.text(on_page(*position) + at(0.0, LEAF_HEIGHT), "mono middle", caption);
         }
-        levels * level + ends
+        levels * level + 2.0 * RADIUS + LEAF_HEIGHT
     }
 }
 
