@@ -70,6 +70,11 @@ fn build(sandbox: &Sandbox, builder: &Builder, names: bool) -> bwx::Result<(Vec<
     Ok((bytes, batches.into_inner()))
 }
 
+fn build_in_least_memory(sandbox: &Sandbox, builder: &Builder, names: bool) -> (Vec<u8>, usize) {
+    let within = |megabytes: usize| builder.clone().memory(Some(megabytes * 1_000_000));
+    (16..100).find_map(|megabytes| build(sandbox, &within(megabytes), names).ok()).unwrap()
+}
+
 #[test]
 fn batches_change_no_byte_under_any_option() {
     let sandbox = with_reads("ACGT", 1500, 600);
@@ -80,9 +85,7 @@ fn batches_change_no_byte_under_any_option() {
     for (builder, names) in builders.zip([true, false].into_iter().cycle()) {
         let (whole, batches) = build(&sandbox, &builder, names).unwrap();
         assert_eq!(batches, 0, "what fits is built at once");
-        let within = |megabytes: usize| builder.clone().memory(Some(megabytes * 1_000_000));
-        let least = (1..100).find_map(|megabytes| build(&sandbox, &within(megabytes), names).ok());
-        let (batched, batches) = least.unwrap();
+        let (batched, batches) = build_in_least_memory(&sandbox, &builder, names);
         assert!(batches > 1 && batched == whole, "{batches} batches of {builder:?}");
     }
     assert_eq!(sandbox.files(), ["reads.fa"]);
@@ -96,6 +99,6 @@ fn lines_are_read_in_batches_too() {
     let read = |_| &genome[rng.usize(..4500)..][..500];
     sandbox.write("reads.fa", lines(&(0..20_000).map(read).collect::<Vec<_>>()));
     assert_the_budget_named_gives_the_same_bytes(&sandbox, "");
-    let (_, batches) = build(&sandbox, &Builder::new().memory(Some(32_000_000)), false).unwrap();
+    let (_, batches) = build_in_least_memory(&sandbox, &Builder::new(), false);
     assert!(batches > 1);
 }

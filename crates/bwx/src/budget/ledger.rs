@@ -192,8 +192,10 @@ impl Ledger {
     /// The peak of constructing a batch beside `built`, and of merging the two.
     fn to_add(&self, built: Built, batch: Size) -> usize {
         let (strings, symbols) = (batch.records * self.strands, batch.symbols * self.strands);
+        // What construction needs for no input is within the fixed and the threads' bytes.
         let constructing =
-            bwx_bwt::construct_memory(self.alphabet, strings, symbols, batch.longest);
+            bwx_bwt::construct_memory(self.alphabet, strings, symbols, batch.longest)
+                - bwx_bwt::construct_memory(self.alphabet, 0, 0, 0);
         let merging = if built.size.records == 0 {
             0
         } else {
