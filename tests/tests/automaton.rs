@@ -61,7 +61,9 @@ fn the_wrong_file_is_met_with_the_way_to_the_right_one() {
     sandbox.ok("build patterns -o i.bwx");
     sandbox.ok("convert i.bwx --to ac -o backwards.bwx");
     assert!(sandbox.fails("scan backwards.bwx patterns").contains("bwx dict"));
-    assert!(sandbox.fails("scan i.bwx patterns").contains("--to ac"));
+    assert!(sandbox.fails("scan i.bwx patterns").contains("bwx dict"));
+    sandbox.ok("build patterns --reverse -o reversed.bwx");
+    assert!(sandbox.fails("scan reversed.bwx patterns").contains("--to ac"));
     assert!(sandbox.fails("scan d.bwx patterns --alphabet bytes").contains("alphabet is dna"));
     sandbox.run("scan - -").wrong_usage();
 }

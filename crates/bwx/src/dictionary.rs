@@ -154,7 +154,7 @@ impl Dictionary {
     }
 
     pub(crate) fn read(catalog: Catalog, metadata: &Metadata, sections: &Sections) -> Result<Self> {
-        let automaton = Automaton::from_bytes(&sections.bytes(AUTOMATON)?)?;
+        let automaton = Automaton::from_bytes(sections.bytes(AUTOMATON)?)?;
         catalog.expect_strings(automaton.patterns_len())?;
         let dictionary = Self { automaton, catalog, runs: metadata.runs };
         if dictionary.metadata() != *metadata
