@@ -11,7 +11,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use bwx_core::{Buffer, Rank, Symbol, SymbolVec, accelerated, prefetch};
 use rayon::prelude::*;
 
-use super::rounds::{Stepper, pass, run_rounds};
+use super::rounds::{Stepper, run_rounds};
 
 /// Where the guest's strings stand in the order of the union.
 #[derive(Clone, Copy)]
@@ -125,13 +125,6 @@ struct Walk {
     host_rows: usize,
 }
 
-impl Walk {
-    #[inline(always)]
-    fn union_row(&self) -> usize {
-        self.guest_row + self.host_rows
-    }
-}
-
 struct Marker<'a> {
     guest: &'a Bwt<'a>,
     host: &'a Bwt<'a>,
@@ -142,41 +135,22 @@ impl Stepper for Marker<'_> {
     type Walk = Walk;
 
     #[inline(always)]
-    fn step_all(&mut self, walks: &mut [Walk], symbols: &mut [Symbol]) {
-        let Marker { guest, host, picks } = *self;
-        pass(
-            walks,
-            symbols,
-            #[inline(always)]
-            |walk| prefetch(&picks[walk.union_row() / 64]),
-            #[inline(always)]
-            |walk, symbol| {
-                let bit = 1 << (walk.union_row() % 64);
-                let is_first = picks[walk.union_row() / 64].fetch_or(bit, Relaxed) & bit == 0;
-                // Any letter keeps the walk going until the next pass finds its own.
-                *symbol = Symbol::new(is_first.into());
-            },
-        );
-        pass(
-            walks,
-            symbols,
-            #[inline(always)]
-            |walk| guest.symbols.prefetch(walk.guest_row),
-            #[inline(always)]
-            |walk, symbol| {
-                if *symbol != Symbol::TERMINATOR {
-                    *symbol = guest.follow(&mut walk.guest_row);
-                }
-            },
-        );
-        pass(
-            walks,
-            symbols,
-            #[inline(always)]
-            |walk| host.symbols.prefetch(walk.host_rows),
-            #[inline(always)]
-            |walk, symbol| walk.host_rows = host.prepend(*symbol, walk.host_rows),
-        );
+    fn prefetch(&self, walk: &Walk) {
+        prefetch(&self.picks[(walk.guest_row + walk.host_rows) / 64]);
+        self.guest.symbols.prefetch(walk.guest_row);
+        self.host.symbols.prefetch(walk.host_rows);
+    }
+
+    #[inline(always)]
+    fn step(&mut self, walk: &mut Walk) -> Symbol {
+        let row = walk.guest_row + walk.host_rows;
+        let bit = 1 << (row % 64);
+        if self.picks[row / 64].fetch_or(bit, Relaxed) & bit != 0 {
+            return Symbol::TERMINATOR;
+        }
+        let symbol = self.guest.follow(&mut walk.guest_row);
+        walk.host_rows = self.host.prepend(symbol, walk.host_rows);
+        symbol
     }
 }
 
@@ -198,24 +172,12 @@ impl Stepper for Seeder<'_> {
     type Walk = Seed;
 
     #[inline(always)]
-    fn step_all(&mut self, seeds: &mut [Seed], symbols: &mut [Symbol]) {
-        let (guest, host) = (self.guest.symbols, self.host.symbols);
-        pass(
-            seeds,
-            symbols,
-            #[inline(always)]
-            |seed| {
-                guest.prefetch(seed.guest_row);
-                host.prefetch(seed.host_rows[0]);
-                host.prefetch(seed.host_rows[1]);
-            },
-            #[inline(always)]
-            |seed, symbol| *symbol = self.step(seed),
-        );
+    fn prefetch(&self, seed: &Seed) {
+        self.guest.symbols.prefetch(seed.guest_row);
+        self.host.symbols.prefetch(seed.host_rows[0]);
+        self.host.symbols.prefetch(seed.host_rows[1]);
     }
-}
 
-impl Seeder<'_> {
     #[inline(always)]
     fn step(&mut self, seed: &mut Seed) -> Symbol {
         let Seed { guest_row, host_rows: [least, most] } = *seed;

@@ -6,7 +6,7 @@
 use bwx_core::Symbol;
 
 /// How many walks ahead memory is prefetched.
-const AHEAD: usize = 24;
+const AHEAD: usize = 16;
 /// Fewer walks than this are too far apart to gain from their order.
 const FEWEST_SORTED: usize = 1 << 12;
 
@@ -14,30 +14,11 @@ const FEWEST_SORTED: usize = 1 << 12;
 pub(super) trait Stepper {
     type Walk: Copy + Default;
 
-    /// Makes a step of each walk, and notes its symbol. The terminator ends a walk.
-    fn step_all(&mut self, walks: &mut [Self::Walk], symbols: &mut [Symbol]);
-}
+    /// Asks for the memory that the walk's next step reads.
+    fn prefetch(&self, walk: &Self::Walk);
 
-/// Calls `work` on each walk, and `prefetch` on it some turns earlier.
-///
-/// A step is best made in several such passes: the shorter the loop, the more walks the processor
-/// overlaps.
-#[inline(always)]
-pub(super) fn pass<W>(
-    walks: &mut [W],
-    symbols: &mut [Symbol],
-    prefetch: impl Fn(&W),
-    mut work: impl FnMut(&mut W, &mut Symbol),
-) {
-    for walk in walks.iter().take(AHEAD) {
-        prefetch(walk);
-    }
-    for (turn, symbol) in symbols.iter_mut().enumerate() {
-        if let Some(ahead) = walks.get(turn + AHEAD) {
-            prefetch(ahead);
-        }
-        work(&mut walks[turn], symbol);
-    }
+    /// Makes a step, and returns its symbol. The terminator ends the walk.
+    fn step(&mut self, walk: &mut Self::Walk) -> Symbol;
 }
 
 /// Advances `walks` until all have ended, or for `most_rounds`.
@@ -54,7 +35,12 @@ pub(super) fn run_rounds<S: Stepper>(
         if len == 0 {
             return;
         }
-        stepper.step_all(&mut walks, &mut symbols[..len]);
+        let mut ahead = AHEAD.min(len - 1);
+        for (turn, symbol) in symbols[..len].iter_mut().enumerate() {
+            stepper.prefetch(&walks[ahead]);
+            ahead = if ahead + 1 < len { ahead + 1 } else { 0 };
+            *symbol = stepper.step(&mut walks[turn]);
+        }
         if len < FEWEST_SORTED {
             let mut symbols = symbols.iter();
             walks.retain(|_| symbols.next() != Some(&Symbol::TERMINATOR));
