@@ -3,6 +3,7 @@
 use std::process::Command;
 
 use bwx::Stored;
+use bwx::bwx_core::{Symbol, SymbolVec};
 use bwx::bwx_io::container::{Kind, Metadata, Tag, Writer};
 use bwx_tests::{Outcome, Sandbox, binary};
 
@@ -129,17 +130,20 @@ fn boastful_index() -> Vec<u8> {
     file
 }
 
+/// Runs a command in 500 MB of address space.
+#[cfg(target_os = "linux")]
+fn run_capped(sandbox: &Sandbox, arguments: &str) -> Outcome {
+    let script = format!("ulimit -v 500000; exec \"$0\" -t 1 {arguments}");
+    Outcome::of(
+        Command::new("sh").args(["-c", &script]).arg(binary()).current_dir(sandbox.folder()),
+    )
+}
+
 #[test]
 #[cfg(target_os = "linux")]
 fn a_tiny_file_of_very_many_symbols_is_refused_under_a_cap_on_memory() {
     let sandbox = with_each_kind();
-    let capped = |arguments: &str| {
-        let mut shell = Command::new("sh");
-        shell
-            .args(["-c", &format!("ulimit -v 500000; exec \"$0\" -t 1 {arguments}")])
-            .arg(binary());
-        Outcome::of(shell.current_dir(sandbox.folder()))
-    };
+    let capped = |arguments: &str| run_capped(&sandbox, arguments);
     capped("extract bwt").success();
     sandbox.write("bad", boastful_index());
     assert!(capped("extract bad").failure().contains("shorter than it declares"));
@@ -165,5 +169,31 @@ fn a_tiny_file_of_very_many_symbols_is_refused_under_a_cap_on_memory() {
             let message = capped(&format!("import bad --from {format} -o out")).failure();
             assert!(message.contains("limit"), "{format}, 2^{log}: {message}");
         }
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_tiny_xbw_of_very_many_copies_is_not_expanded_under_a_cap_on_memory() {
+    let (letters, copies) = (2000, u32::MAX);
+    let labels = std::iter::repeat_n(1, letters).chain([0]).map(Symbol::new);
+    let mut metadata = Metadata::new(Kind::Xbw, bwx::Alphabet::Dna);
+    (metadata.strings, metadata.runs, metadata.nodes) = (copies as usize, 2, letters + 1);
+    metadata.symbols = metadata.strings * metadata.nodes;
+    let mut file = Vec::new();
+    let mut writer = Writer::new(&mut file, &metadata).unwrap();
+    let labels = SymbolVec::from_symbols(metadata.alphabet, labels).unwrap();
+    writer.symbols(Tag::new(*b"XBWT"), &labels).unwrap();
+    writer.bits(Tag::new(*b"XBWL"), &[!0; 32], letters + 1).unwrap();
+    writer.integers(Tag::new(*b"COPY"), [copies - 1]).unwrap();
+    writer.finish().unwrap();
+
+    let sandbox = Sandbox::new();
+    sandbox.write("xbw", file);
+    for command in
+        ["extract xbw", "export xbw --to lcp", "convert xbw --to ac -o out", "optimize xbw -o out"]
+    {
+        let message = run_capped(&sandbox, command).failure();
+        assert!(message.contains("MB of memory"), "{command}: {message}");
     }
 }

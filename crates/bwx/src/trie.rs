@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
-use bwx_core::{Rank, Strings};
+use bwx_core::{Layout, Rank, Strings, SymbolVec};
 use bwx_io::container::{Kind, Metadata, Order, Sections, Tag};
 use bwx_order::Arrangement;
 use bwx_xbw::Xbw;
@@ -47,7 +47,7 @@ impl Trie {
 
     /// The index of the same strings in the same order, at the cost of [`Xbw::to_bwt`].
     pub fn into_index(self) -> Result<Index> {
-        Ok(Index::new(self.xbw.to_bwt()?, self.catalog))
+        Ok(Index::new(self.bwt()?, self.catalog))
     }
 
     /// Opens a file of kind `xbw`, or standard input for `-`: see [`Stored::open`].
@@ -107,7 +107,18 @@ impl Trie {
     }
 
     fn strings(&self) -> Result<Strings> {
-        strings_of(&self.xbw.to_bwt()?)
+        strings_of(&self.bwt()?)
+    }
+
+    /// Copies cost a trie nothing, so its BWT can be far larger than it is.
+    fn bwt(&self) -> Result<SymbolVec> {
+        let labels = self.xbw.labels();
+        let distinct = labels.counts().iter().filter(|&&count| count > 0).count();
+        let (symbols, runs) = (self.xbw.symbol_count(), labels.run_count());
+        let bytes =
+            Layout::choose(symbols, runs).memory(labels.alphabet(), distinct, symbols, runs);
+        expect_room("making the BWT", bytes)?;
+        Ok(self.xbw.to_bwt()?)
     }
 
     pub(crate) fn metadata(&self) -> Metadata {
