@@ -245,8 +245,8 @@ fn erratum_the_lrs_lemma_fails_at_whole_strings() {
 fn erratum_the_lrs_algorithm_skips_whole_strings() {
     let example = Tables::example();
     let mut printed = vec![0; example.bwt.len()];
-    for mut row in 0..EXAMPLE.len() {
-        let mut length = 0;
+    for string in 0..EXAMPLE.len() {
+        let (mut row, mut length) = (string, 0);
         while !example.is_whole_string(row) {
             printed[row] = length;
             (row, length) = (example.printed_lf(row), length + 1);

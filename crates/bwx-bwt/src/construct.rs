@@ -42,11 +42,14 @@ pub fn construct(strings: Strings) -> Result<SymbolVec, Error> {
 /// As [`construct`], and tells `progress` now and then the share done, from 0 to 1.
 pub fn construct_with_progress(
     strings: Strings,
-    mut progress: impl FnMut(f64),
+    mut progress: impl FnMut(f64) + Send,
 ) -> Result<SymbolVec, Error> {
-    let text = Text::new(strings);
-    let plan = Plan::choose(&text);
-    let bwt = run(text, plan, &mut progress)?;
+    // On a thread of the pool, a round starts and ends without waking the caller.
+    let bwt = rayon::scope(|_| {
+        let text = Text::new(strings);
+        let plan = Plan::choose(&text);
+        run(text, plan, &mut progress)
+    })?;
     progress(1.0);
     Ok(bwt)
 }

@@ -218,6 +218,7 @@ impl SymbolVec {
 }
 
 impl Rank for SymbolVec {
+    #[inline]
     fn dna_lines(&self) -> Option<DnaLines<'_>> {
         let Store::Dna(dense) = &self.store else { return None };
         Some(DnaLines::new(dense, &self.block_ranks, self.len))

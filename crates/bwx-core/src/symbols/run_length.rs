@@ -134,45 +134,62 @@ impl Runs {
     // The queries are not inlined, to keep the loops of the dense layout's callers small.
 
     pub(super) fn rank(&self, symbol: Symbol, position: usize) -> usize {
-        let (Block { first_line, encoding }, position) = self.block_at(position);
-        let line = |number| self.lines.get(first_line + number);
-        match encoding {
-            Encoding::Short => {
-                short_runs::rank(line(short_runs::find_line(line, position)), symbol, position)
-            }
-            Encoding::Long(directory) => {
-                long_runs::rank(line(directory.line(position)), symbol, position)
-            }
-            Encoding::Lists(lists) => lists.rank(symbol, position),
-            Encoding::Released => unreachable!("{RELEASED}"),
-        }
+        accelerated(
+            #[inline(always)]
+            || {
+                let (Block { first_line, encoding }, position) = self.block_at(position);
+                let line = |number| self.lines.get(first_line + number);
+                match encoding {
+                    Encoding::Short => short_runs::rank(
+                        line(short_runs::find_line(line, position)),
+                        symbol,
+                        position,
+                    ),
+                    Encoding::Long(directory) => {
+                        long_runs::rank(line(directory.line(position)), symbol, position)
+                    }
+                    Encoding::Lists(lists) => lists.rank(symbol, position),
+                    Encoding::Released => unreachable!("{RELEASED}"),
+                }
+            },
+        )
     }
 
     /// The symbol at `position`, its rank, and how many rows from there on are known to hold it.
     pub(super) fn run_at(&self, position: usize) -> (Symbol, usize, usize) {
-        let (Block { first_line, encoding }, position) = self.block_at(position);
-        let line = |number| self.lines.get(first_line + number);
-        match encoding {
-            Encoding::Short => {
-                short_runs::run_at(line(short_runs::find_line(line, position)), position)
-            }
-            Encoding::Long(directory) => {
-                long_runs::run_at(line(directory.line(position)), position)
-            }
-            Encoding::Lists(lists) => lists.run_at(position),
-            Encoding::Released => unreachable!("{RELEASED}"),
-        }
+        accelerated(
+            #[inline(always)]
+            || {
+                let (Block { first_line, encoding }, position) = self.block_at(position);
+                let line = |number| self.lines.get(first_line + number);
+                match encoding {
+                    Encoding::Short => {
+                        short_runs::run_at(line(short_runs::find_line(line, position)), position)
+                    }
+                    Encoding::Long(directory) => {
+                        long_runs::run_at(line(directory.line(position)), position)
+                    }
+                    Encoding::Lists(lists) => lists.run_at(position),
+                    Encoding::Released => unreachable!("{RELEASED}"),
+                }
+            },
+        )
     }
 
     pub(super) fn prefetch(&self, position: usize) {
-        let (Block { first_line, encoding }, position) = self.block_at(position);
-        let line = |number| self.lines.get(first_line + number);
-        let number = match encoding {
-            Encoding::Short => short_runs::find_line(line, position),
-            Encoding::Long(directory) => directory.line(position),
-            _ => return,
-        };
-        crate::prefetch(line(number));
+        accelerated(
+            #[inline(always)]
+            || {
+                let (Block { first_line, encoding }, position) = self.block_at(position);
+                let line = |number| self.lines.get(first_line + number);
+                let number = match encoding {
+                    Encoding::Short => short_runs::find_line(line, position),
+                    Encoding::Long(directory) => directory.line(position),
+                    _ => return,
+                };
+                crate::prefetch(line(number));
+            },
+        )
     }
 
     #[inline(always)]

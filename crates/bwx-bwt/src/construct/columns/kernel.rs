@@ -53,6 +53,8 @@ struct Placed {
     windows: Vec<u32>,
     pieces: Vec<u32>,
     codes: Vec<u8>,
+    /// For each three bits of the codes, the word that [`NewBits`] marks.
+    slots: [Vec<u16>; 3],
 }
 
 /// Some words of a slab, and the insertions from the first that falls in them.
@@ -236,6 +238,11 @@ impl Placed {
         }
         for (code, window) in self.codes.iter_mut().zip(&self.windows[..self.len]) {
             *code = ((window >> round.shift) % (1 << P)) as u8;
+        }
+        for (digit, slots) in self.slots[..P.div_ceil(3)].iter_mut().enumerate() {
+            slots.clear();
+            let insertions = self.positions[..self.len].iter().zip(&self.codes);
+            slots.extend(insertions.map(|(&position, &code)| scatter::slot(position, code, digit)));
         }
     }
 }

@@ -78,16 +78,18 @@ fn weave<const P: usize>(chunk: &mut Chunk<P>, new: &NewBits<P>, old: &mut [Word
         next_source = _mm512_add_epi64(next_source, last_lane(ends));
         for (old, plane) in old.iter_mut().zip(&chunk.planes) {
             let words = &plane[first..first + LINE + 1];
-            _mm_prefetch::<_MM_HINT_T0>(words.as_ptr().wrapping_add(CHUNK).cast());
             let low = _mm512_permutexvar_epi64(offsets, load::<_, LINE>(words));
             let high = _mm512_permutexvar_epi64(offsets, load::<_, LINE>(&words[1..]));
             old.0.as_chunks_mut::<LINE>().0[line] = cast(_mm512_shrdv_epi64(low, high, sources));
         }
     }
+    let ahead = CHUNK + (chunk.placed.len - chunk.first_insertion) / 64;
     let kept = &new.kept.0.as_chunks::<LINE>().0[..lines];
     for (plane, (old, new)) in chunk.planes.iter_mut().zip(old.iter().zip(&new.planes)) {
         let (old, new) = (old.0.as_chunks::<LINE>().0, new.0.as_chunks::<LINE>().0);
         for (line, words) in plane.as_chunks_mut::<LINE>().0[..lines].iter_mut().enumerate() {
+            // Here the next chunk's lines are asked for at an even pace.
+            _mm_prefetch::<_MM_HINT_T0>(words.as_ptr().wrapping_add(ahead).cast());
             for word in 0..LINE {
                 // Without the fence the compiler gathers the words into a vector, which is slower.
                 std::sync::atomic::compiler_fence(std::sync::atomic::Ordering::SeqCst);
