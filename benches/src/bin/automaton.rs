@@ -30,12 +30,14 @@ impl Tally {
     }
 }
 
+type Scan<'a> = Box<dyn Fn(&[u8]) -> Tally + 'a>;
+
 struct Contender<'a> {
     name: String,
     build_seconds: f64,
     load_seconds: Option<f64>,
     bytes: usize,
-    scan: Box<dyn Fn(&[u8]) -> Tally + 'a>,
+    scan: Scan<'a>,
 }
 
 fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
