@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use crate::{Rank, Symbol, accelerated};
+use crate::{DnaLines, Rank, Symbol, accelerated};
 
 /// A level of more intervals than this is halved between two tasks. That also keeps the lines
 /// prefetched for one level in the cache until their turn.
@@ -95,6 +95,10 @@ pub trait Visitor: Sync {
     /// Scratch space and findings of one task.
     type Local: Default;
 
+    /// Whether an interval of one letter would only hand its payload on. The walk may then pass it
+    /// without a visit, and [`Interval::depth`] counts only the visits above.
+    const PASSES_SINGLE_LETTERS: bool = false;
+
     /// Visits an interval, and names in `next` the children to go on to.
     ///
     /// Mark it `#[inline(always)]` to have it compiled for the processor's instructions.
@@ -158,6 +162,36 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
         self.visitor.finish(local);
     }
 
+    /// Moves each interval down to the next with a terminator or a choice, many at a time. Most
+    /// intervals of reads have neither, and this takes a fraction of the instructions of a visit.
+    #[inline(always)]
+    fn pass_single_letters(&self, dna: DnaLines, level: &mut Level<V>) {
+        const LANES: usize = 24;
+        let mut lanes: [usize; LANES] = std::array::from_fn(|lane| lane);
+        let mut busy = level.len().min(LANES);
+        let (mut waiting, mut turn) = (busy, 0);
+        while busy > 0 {
+            let rows = &mut level[lanes[turn]].0;
+            match dna.only_symbol(rows) {
+                Some((letter, rank)) if letter != Symbol::TERMINATOR => {
+                    let start = self.first_rows[letter.index()] + rank;
+                    *rows = start..start + rows.len();
+                    dna.prefetch(start);
+                }
+                _ if waiting < level.len() => {
+                    lanes[turn] = waiting;
+                    dna.prefetch(level[waiting].0.start);
+                    waiting += 1;
+                }
+                _ => {
+                    busy -= 1;
+                    lanes[turn] = lanes[busy];
+                }
+            }
+            turn = if turn + 1 < busy { turn + 1 } else { 0 };
+        }
+    }
+
     /// Replaces `level` by the next one until it is empty or worth sharing.
     #[inline(always)]
     fn advance_until_shared(&self, local: &mut V::Local, level: &mut Level<V>, depth: &mut usize) {
@@ -166,6 +200,11 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
         let mut visits = 0;
         loop {
             visits += level.len();
+            if V::PASSES_SINGLE_LETTERS
+                && let Some(dna) = self.bwt.dna_lines()
+            {
+                self.pass_single_letters(dna, level);
+            }
             for (rows, payload) in level.drain(..) {
                 children.clear();
                 self.bwt.for_each_symbol_in(

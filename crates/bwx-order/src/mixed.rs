@@ -60,6 +60,8 @@ impl<'a> Visitor for Finder<'a> {
     type Payload = Below<'a>;
     type Local = Scratch;
 
+    const PASSES_SINGLE_LETTERS: bool = true;
+
     #[inline(always)]
     fn visit(
         &self,

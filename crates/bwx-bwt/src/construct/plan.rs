@@ -65,17 +65,26 @@ impl Plan {
     /// The columns to insert, or `None` for libsais alone. What lies beyond them in longer pieces
     /// is sorted by libsais first.
     pub(super) fn rounds(&self, text: &Text, bounds: &[usize]) -> Option<usize> {
-        let lengths = Lengths::between(bounds);
+        let longest = longest_between(bounds);
         let has_too_many_cuts = self.cut_below.is_some()
             && bounds.len() - text.starts.len() > text.len / SHORTEST_MEAN_PIECE;
         let rounds = match self.rounds {
             Rounds::AtMost(rounds) => rounds,
             _ if bounds.len() > MOST_PIECES || has_too_many_cuts => 0,
-            _ if lengths.are_short(text) => lengths.longest,
-            Rounds::Cheapest => lengths.cheapest(text, 1.0).1,
+            _ if is_short(text, longest) => longest,
+            Rounds::Cheapest => Lengths::between(bounds).cheapest(text, 1.0).1,
         };
-        Some(rounds.min(lengths.longest)).filter(|&rounds| rounds > 0)
+        Some(rounds.min(longest)).filter(|&rounds| rounds > 0)
     }
+}
+
+fn longest_between(bounds: &[usize]) -> usize {
+    bounds.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap_or(0)
+}
+
+/// A piece that starts a string has its terminator too.
+fn is_short(text: &Text, piece_len: usize) -> bool {
+    piece_len <= always_short(text.alphabet) + 1
 }
 
 /// The lengths of some pieces, by power of two.
@@ -99,10 +108,6 @@ impl Lengths {
         let [pieces, sum, squares] = &mut self.classes[(len.ilog2() as usize).min(MOST_ROUNDS_LOG)];
         let len = len as i64 as f64;
         (*pieces, *sum, *squares) = (*pieces + 1.0, *sum + len, *squares + len * len);
-    }
-
-    fn are_short(&self, text: &Text) -> bool {
-        self.longest <= always_short(text.alphabet) + 1
     }
 
     fn pieces(&self) -> f64 {
@@ -135,9 +140,8 @@ impl Lengths {
 /// Tries thresholds on evenly spread samples of the text.
 fn choose_cuts(text: &Text) -> Option<u64> {
     const WINDOW: usize = 4096;
-    let whole = Lengths::between(&text.starts);
     let windows = (text.len / (8 * WINDOW)).min(64);
-    if whole.are_short(text) || !text.fits_bytes() || windows == 0 {
+    if is_short(text, longest_between(&text.starts)) || !text.fits_bytes() || windows == 0 {
         return None;
     }
     let mut sample = vec![0; windows * WINDOW];
@@ -153,7 +157,7 @@ fn choose_cuts(text: &Text) -> Option<u64> {
     prefixes.sort_unstable();
 
     let scale = text.len as f64 / sample.len() as f64;
-    let mut best = (whole.cheapest(text, 1.0).0, None);
+    let mut best = (Lengths::between(&text.starts).cheapest(text, 1.0).0, None);
     for mean_piece in [16, 24, 36, 54, 80, 120] {
         let threshold = *prefixes.get(prefixes.len() / mean_piece)?;
         let mut lengths = Lengths::default();

@@ -41,7 +41,8 @@ pub(crate) fn interleave<Lane: Default>(
 /// How many jobs to give one task: few enough for every thread to get several tasks, and enough
 /// that the lanes are full for most of a task.
 pub(crate) fn jobs_per_task(jobs: usize) -> usize {
-    (jobs / (4 * rayon::current_num_threads())).clamp(LANES, 64 * LANES)
+    let threads = rayon::current_num_threads();
+    (jobs / (4 * threads)).clamp(LANES, 64 * LANES).min(jobs.div_ceil(threads).max(1))
 }
 
 /// A BWT with the table that turns ranks into rows.

@@ -14,6 +14,9 @@ use crate::invert::survey::{Survey, has_long_strings};
 
 /// A string is sampled if it is at least this many times as long as the rate.
 const STRIDES_WORTH_SAMPLING: usize = 2;
+/// A handful of long strides would cost a nearly serial walk over all rows, and save little.
+const LONG_STRIDE: usize = 1 << 16;
+const FEWEST_LONG_STRIDES: usize = 64;
 /// Denser samples than this save little time, and making them takes more memory than the BWT.
 pub(super) const BEST_RATE: usize = 32;
 
@@ -60,6 +63,7 @@ impl Samples {
         let rate = (BEST_RATE.ilog2()..=Marks::MAX_RATE.ilog2())
             .map(|shift| 1 << shift)
             .take_while(|rate| rate * STRIDES_WORTH_SAMPLING <= rows)
+            .take_while(|&rate| rate <= LONG_STRIDE || rows / rate >= FEWEST_LONG_STRIDES)
             .find(|&rate| bytes_at(rate) <= max_bytes);
         match rate {
             Some(rate) if has_long_strings(&stepper) => {

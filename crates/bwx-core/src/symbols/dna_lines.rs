@@ -3,6 +3,8 @@
 //! The counts reach to the middle of the line, so a rank counts within one word: forwards in the
 //! second, backwards in the first.
 
+use std::ops::Range;
+
 use super::BLOCK;
 use super::dense::{Dense, code_at, matches};
 use crate::Symbol;
@@ -63,6 +65,21 @@ impl<'a> DnaLines<'a> {
     /// As [`Rank::symbol_and_rank`](crate::Rank::symbol_and_rank).
     #[inline(always)]
     pub fn symbol_and_rank(&self, position: usize) -> Option<(Symbol, usize)> {
+        self.run_at(position).map(|(symbol, rank, _)| (symbol, rank))
+    }
+
+    /// The symbol that fills `positions` and its first rank, if there is only one.
+    #[inline(always)]
+    pub(crate) fn only_symbol(&self, positions: &Range<usize>) -> Option<(Symbol, usize)> {
+        let (symbol, rank, known_len) = self.run_at(positions.start)?;
+        let is_filled = known_len >= positions.len()
+            || self.symbol_and_rank(positions.end - 1)? == (symbol, rank + positions.len() - 1);
+        is_filled.then_some((symbol, rank))
+    }
+
+    /// The symbol, its rank, and how far its run goes on within the word.
+    #[inline(always)]
+    fn run_at(&self, position: usize) -> Option<(Symbol, usize, usize)> {
         let line = self.lines.get(position / 128).filter(|_| position < self.len)?;
         let (mut code, mut differences) = (0, 0);
         for (bit, &plane) in word(line, position).iter().enumerate() {
@@ -74,6 +91,7 @@ impl<'a> DnaLines<'a> {
         Some((
             Symbol::new(code as u16),
             before_block + rank_in_line(line, code, !differences, position),
+            (!differences >> (position % 64)).trailing_ones() as usize,
         ))
     }
 
