@@ -55,26 +55,6 @@ impl InstructionSet {
     pub fn available() -> impl Iterator<Item = Self> {
         [Self::Portable, Self::Avx2, Self::Avx512].into_iter().filter(|&set| set <= Self::current())
     }
-
-    /// Whether `pdep` and `pext` are there and take a few cycles. AMD's take hundreds before Zen 3.
-    pub fn has_fast_pdep(self) -> bool {
-        static FAST: LazyLock<bool> = LazyLock::new(|| !is_amd_before_zen3());
-        self >= Self::Avx2 && *FAST
-    }
-}
-
-#[cfg(target_arch = "x86_64")]
-fn is_amd_before_zen3() -> bool {
-    use std::arch::x86_64::__cpuid;
-    let signature = __cpuid(1).eax;
-    let family = (signature >> 8 & 0xf) + (signature >> 20 & 0xff);
-    // "AuthenticAMD", or "HygonGenuine" for its licensed Zen 1.
-    matches!(&__cpuid(0).ebx.to_le_bytes(), b"Auth" | b"Hygo") && family < 0x19
-}
-
-#[cfg(not(target_arch = "x86_64"))]
-fn is_amd_before_zen3() -> bool {
-    false
 }
 
 /// Runs `work` compiled for [`InstructionSet::Avx2`] if the processor has it.

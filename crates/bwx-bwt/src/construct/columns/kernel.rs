@@ -1,23 +1,24 @@
 //! One round in one slab.
 //!
-//! The slab is rewritten a chunk of words at a time, in four steps with no branch on the data:
-//! scatter the insertions into bits, weave them into the old bits, count the codes before each
-//! word, and rank the insertions. `scalar` and `avx512` each implement the last three.
+//! The slab is rewritten a chunk of words at a time, in three steps with no branch on the data:
+//! weave the insertions into the old bits, count the codes before each word, and rank the
+//! insertions. `scalar` and `avx512` each implement them.
 #![allow(unsafe_code)]
 
 #[cfg(target_arch = "x86_64")]
 mod avx512;
 mod scalar;
+#[cfg(target_arch = "x86_64")]
 mod scatter;
 
 use std::cell::RefCell;
+use std::ops::Range;
 
-use bwx_core::{InstructionSet, accelerated};
+use bwx_core::{InstructionSet, accelerated, prefetch};
 
 use super::queue::{Insertions, Queue, Share};
 use super::slab::{LINE, SPARE, Slab};
 use scalar::Scalar;
-use scatter::NewBits;
 
 /// Words in a chunk: its counts fit 16 bits, and its tables the first-level cache.
 const CHUNK: usize = 128;
@@ -53,55 +54,87 @@ struct Placed {
     windows: Vec<u32>,
     pieces: Vec<u32>,
     codes: Vec<u8>,
-    /// For each three bits of the codes, the word that [`NewBits`] marks.
+    /// For each three bits of the codes, the word that `scatter` marks.
+    #[cfg(target_arch = "x86_64")]
     slots: [Vec<u16>; 3],
 }
 
-/// Some words of a slab, and the insertions from the first that falls in them.
+/// Some words of a slab, and the insertions that fall in them.
 struct Chunk<'a, const P: usize> {
     /// From the chunk's first word to the end of the spare words.
     planes: [&'a mut [u64]; P],
     /// A multiple of `LINE`, at most `CHUNK`.
     words: usize,
-    first_position: u32,
     placed: &'a Placed,
-    first_insertion: usize,
+    insertions: Range<usize>,
     /// One entry for every four codes that the planes can spell.
     counts: &'a mut [GroupCounts],
     distinct: usize,
+}
+
+impl<const P: usize> Chunk<'_, P> {
+    /// The position and the code of each insertion.
+    #[inline(always)]
+    fn places_and_codes(&self) -> impl Iterator<Item = (usize, usize)> {
+        let positions = self.placed.positions[self.insertions.clone()].iter();
+        let pairs = positions.zip(&self.placed.codes[self.insertions.clone()]);
+        pairs.map(|(&position, &code)| (position as usize, usize::from(code)))
+    }
 }
 
 /// A slab's part of the next round's queue, with one stretch for each code.
 struct Sorted<'a> {
     queue: Insertions<&'a mut [u32]>,
     /// No array of the queue is shorter.
-    #[cfg_attr(not(target_arch = "x86_64"), expect(dead_code))]
     len: usize,
     cursors: [u32; 256],
     before_chunk: [u32; 256],
 }
 
 impl Sorted<'_> {
+    /// Asks for the lines that a chunk's insertions will fill, if the codes are few and equally common.
     #[inline(always)]
-    fn push(&mut self, placed: &Placed, insertion: usize, rank_in_chunk: u32) {
-        let code = usize::from(placed.codes[insertion]);
-        let at = self.cursors[code] as usize;
-        self.cursors[code] += 1;
-        self.queue.ranks[at] = self.before_chunk[code].wrapping_add(rank_in_chunk);
-        self.queue.windows[at] = placed.windows[insertion];
-        self.queue.pieces[at] = placed.pieces[insertion];
+    fn prefetch<const P: usize>(&self, chunk: &Chunk<P>) {
+        if P > 3 {
+            return;
+        }
+        let reach = (chunk.insertions.len() / 4).min(8 * LANES);
+        for &cursor in &self.cursors[..4] {
+            for ahead in (0..=reach).step_by(LANES) {
+                for array in [&self.queue.ranks, &self.queue.windows, &self.queue.pieces] {
+                    array.get(cursor as usize + LANES + ahead).into_iter().for_each(prefetch);
+                }
+            }
+        }
+    }
+
+    /// Queues the insertions of a chunk, given their ranks in it.
+    #[inline(always)]
+    fn push_each<const P: usize>(&mut self, chunk: &Chunk<P>, ranks_in_chunk: &[u32]) {
+        // With equal lengths, one bounds check serves three arrays.
+        let Insertions { ranks, windows, pieces } = &mut self.queue;
+        let [ranks, windows, pieces] = [ranks, windows, pieces].map(|array| &mut array[..self.len]);
+        let (placed, range) = (chunk.placed, &chunk.insertions);
+        let found = placed.codes[range.clone()].iter().zip(ranks_in_chunk);
+        let carried = placed.windows[range.clone()].iter().zip(&placed.pieces[range.clone()]);
+        for ((&code, &rank), (&window, &piece)) in found.zip(carried) {
+            let code = usize::from(code);
+            let at = self.cursors[code] as usize;
+            self.cursors[code] += 1;
+            ranks[at] = self.before_chunk[code].wrapping_add(rank);
+            (windows[at], pieces[at]) = (window, piece);
+        }
     }
 }
 
 trait Steps<const P: usize> {
-    /// Weaves, counts and ranks the `insertions` of a chunk.
-    fn rewrite(
-        &mut self,
-        chunk: &mut Chunk<P>,
-        new: &NewBits<P>,
-        insertions: usize,
-        sorted: &mut Sorted,
-    );
+    /// Does for all of a slab's insertions what would be slower by chunk.
+    #[inline(always)]
+    fn prepare(&self, _placed: &mut Placed) {}
+
+    /// Weaves, counts and ranks the insertions of a chunk. `ranks` is scratch space for them and
+    /// `LANES` more.
+    fn rewrite(&mut self, chunk: &mut Chunk<P>, ranks: &mut [u32], sorted: &mut Sorted);
 }
 
 /// Inserts the slab's share, and leaves it in `sorted` by code, each with its rank in the slab.
@@ -139,27 +172,25 @@ struct Task<'a, const P: usize> {
 impl<const P: usize> Task<'_, P> {
     fn dispatch(self) -> Vec<u32> {
         #[cfg(target_arch = "x86_64")]
-        match self.round.instructions {
+        if self.round.instructions == InstructionSet::Avx512 {
             // SAFETY: the plan's instruction set is one that the processor has.
-            InstructionSet::Avx512 => return unsafe { avx512::run(self) },
-            // SAFETY: the same.
-            set if set.has_fast_pdep() => return unsafe { scalar::run_with_pdep(self) },
-            _ => {}
+            return unsafe { avx512::run(self) };
         }
         accelerated(
             #[inline(always)]
-            || self.run(Scalar::<false>),
+            || self.run(&mut Scalar::new()),
         )
     }
 
     #[inline(always)]
-    fn run(self, mut steps: impl Steps<P>) -> Vec<u32> {
+    fn run(self, steps: &mut impl Steps<P>) -> Vec<u32> {
         let Task { slab, share, sorted, round, placed, counts } = self;
         slab.reserve(share.len);
         slab.start -= share.len;
         // The zero bits that fill the first line move along like old symbols of code 0.
         let padding = (slab.start % (64 * LINE)) as u32;
         placed.fill::<P>(share, round, padding);
+        steps.prepare(placed);
         if let Some(is_terminator) = round.terminators {
             let insertions = placed.positions.iter().zip(&placed.pieces).take(share.len);
             slab.terminators.reserve_exact(share.len);
@@ -183,23 +214,26 @@ impl<const P: usize> Task<'_, P> {
         // Past the last insertion every symbol is already in its place.
         let words = (placed.positions[share.len - 1] as usize / 64 + 1).next_multiple_of(LINE);
         let (stride, first_word) = (slab.stride(), slab.start / (64 * LINE) * LINE);
-        let (mut first_insertion, mut new) = (0, NewBits::new());
+        let (mut insertions, mut ranks) = (0..0, Vec::new());
         for first in (0..words).step_by(CHUNK) {
+            let later = &placed.positions[insertions.end..placed.len];
+            insertions =
+                insertions.end..insertions.end + count_below(later, 64 * (first + CHUNK) as u32);
             let mut planes = slab.words.chunks_exact_mut(stride);
             let mut chunk = Chunk {
                 planes: std::array::from_fn(|_| {
                     &mut planes.next().expect("P planes")[first_word + first..]
                 }),
                 words: CHUNK.min(words - first),
-                first_position: 64 * first as u32,
                 placed,
-                first_insertion,
+                insertions: insertions.clone(),
                 counts,
                 distinct,
             };
-            let insertions = new.scatter(&chunk);
-            steps.rewrite(&mut chunk, &new, insertions, &mut sorted);
-            first_insertion += insertions;
+            if ranks.len() < insertions.len() + LANES {
+                ranks.resize(2 * insertions.len() + LANES, 0);
+            }
+            steps.rewrite(&mut chunk, &mut ranks, &mut sorted);
             add_totals(&mut sorted.before_chunk[..distinct], counts, CHUNK.min(words - first));
         }
         slab.counts.iter_mut().zip(&inserted).for_each(|(count, more)| *count += more);
@@ -239,12 +273,19 @@ impl Placed {
         for (code, window) in self.codes.iter_mut().zip(&self.windows[..self.len]) {
             *code = ((window >> round.shift) % (1 << P)) as u8;
         }
-        for (digit, slots) in self.slots[..P.div_ceil(3)].iter_mut().enumerate() {
-            slots.clear();
-            let insertions = self.positions[..self.len].iter().zip(&self.codes);
-            slots.extend(insertions.map(|(&position, &code)| scatter::slot(position, code, digit)));
-        }
     }
+}
+
+/// A chunk takes few of a slab's insertions, so this beats a binary search over them all.
+#[inline(always)]
+fn count_below(sorted: &[u32], limit: u32) -> usize {
+    const STEP: usize = 64;
+    let whole =
+        sorted.as_chunks::<STEP>().0.iter().take_while(|step| step[STEP - 1] < limit).count();
+    let rest = &sorted[STEP * whole..];
+    let below = |values: &[u32]| values.iter().map(|&value| u32::from(value < limit)).sum::<u32>();
+    STEP * whole
+        + rest.first_chunk::<STEP>().map_or_else(|| below(rest), |step| below(step)) as usize
 }
 
 #[inline(always)]
@@ -269,7 +310,9 @@ fn count_bytes<const P: usize>(codes: &[u8], distinct: usize) -> Vec<u32> {
 /// The count of `code` in the first `words` of a chunk.
 #[inline(always)]
 fn count_before(counts: &[GroupCounts], code: usize, words: usize) -> u32 {
-    u32::from((counts[code / 4].0[LINE - 1 + words] >> (code % 4 * 16)) as u16)
+    let fields: &[[u16; 4]; COUNTS] = bytemuck::cast_ref(&counts[code / 4].0);
+    let field = if cfg!(target_endian = "big") { 3 - code % 4 } else { code % 4 };
+    u32::from(fields[LINE - 1 + words][field])
 }
 
 #[inline(always)]
@@ -285,14 +328,16 @@ pub(super) fn count_codes<const P: usize>(slab: &Slab<P>, distinct: usize) -> Ve
     let mut totals = vec![0; distinct];
     totals[0] = ((slab.start % 64) as u32).wrapping_neg();
     let (used, stride) = (slab.used_words(), slab.stride());
+    let mut side_by_side = [[0; P]; CHUNK];
     accelerated(
         #[inline(always)]
         || {
             for first in used.clone().step_by(CHUNK) {
                 let words = CHUNK.min(used.end - first);
-                let planes: [_; P] =
-                    std::array::from_fn(|p| &slab.words[p * stride + first..][..words]);
-                scalar::count(planes, &mut counts);
+                for (word, planes) in (first..).zip(&mut side_by_side[..words]) {
+                    *planes = std::array::from_fn(|plane| slab.words[plane * stride + word]);
+                }
+                scalar::count(&side_by_side[..words], &mut counts, distinct);
                 add_totals(&mut totals, &counts, words);
             }
         },

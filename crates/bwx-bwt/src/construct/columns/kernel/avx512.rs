@@ -4,40 +4,38 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::scatter::{NO_WORDS, Words};
-use super::{CHUNK, COUNTS, Chunk, LANES, LINE, NewBits, SPARE, Sorted, Steps, Task};
+use super::scatter::{NO_WORDS, NewBits, Words, find_slots};
+use super::{CHUNK, COUNTS, Chunk, LANES, LINE, Placed, SPARE, Sorted, Steps, Task};
 
 /// The tables of one chunk. Only [`run`] makes them, so they prove that the processor has AVX-512.
 struct Avx512<const P: usize> {
+    new: NewBits<P>,
     old: [Words; P],
-    ranks: Vec<u32>,
 }
 
 impl<const P: usize> Steps<P> for Avx512<P> {
     #[inline(always)]
-    fn rewrite(
-        &mut self,
-        chunk: &mut Chunk<P>,
-        new: &NewBits<P>,
-        insertions: usize,
-        sorted: &mut Sorted,
-    ) {
-        if self.ranks.len() < insertions + LANES {
-            self.ranks.resize(2 * insertions + LANES, 0);
-        }
+    fn prepare(&self, placed: &mut Placed) {
+        find_slots::<P>(placed);
+    }
+
+    #[inline(always)]
+    fn rewrite(&mut self, chunk: &mut Chunk<P>, ranks: &mut [u32], sorted: &mut Sorted) {
+        let insertions = chunk.insertions.len();
+        self.new.scatter(chunk);
         // SAFETY: `self` exists only inside `run`, which needs the same features.
         unsafe {
-            weave(chunk, new, &mut self.old);
+            weave(chunk, &self.new, &mut self.old);
             count(chunk);
-            rank(chunk, insertions, &mut self.ranks);
-            sort(chunk, insertions, &self.ranks, sorted);
+            rank(chunk, insertions, ranks);
+            sort(chunk, insertions, ranks, sorted);
         }
     }
 }
 
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi2,avx512vpopcntdq,bmi1,bmi2,popcnt")]
 pub(super) fn run<const P: usize>(task: Task<P>) -> Vec<u32> {
-    task.run(Avx512 { old: [NO_WORDS; P], ranks: Vec::new() })
+    task.run(&mut Avx512 { new: NewBits::new(), old: [NO_WORDS; P] })
 }
 
 /// Each lane plus those below it.
@@ -67,7 +65,7 @@ fn load<T: bytemuck::Pod, const N: usize>(values: &[T]) -> __m512i {
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi2,avx512vpopcntdq,bmi1,bmi2,popcnt")]
 fn weave<const P: usize>(chunk: &mut Chunk<P>, new: &NewBits<P>, old: &mut [Words; P]) {
     let lines = (chunk.words / LINE).min(CHUNK / LINE);
-    let mut next_source = _mm512_set1_epi64((chunk.placed.len - chunk.first_insertion) as i64);
+    let mut next_source = _mm512_set1_epi64((chunk.placed.len - chunk.insertions.start) as i64);
     for line in 0..lines {
         let kept = _mm512_popcnt_epi64(load::<_, LINE>(&new.kept.0[LINE * line..]));
         let ends = running_sum(kept);
@@ -83,7 +81,7 @@ fn weave<const P: usize>(chunk: &mut Chunk<P>, new: &NewBits<P>, old: &mut [Word
             old.0.as_chunks_mut::<LINE>().0[line] = cast(_mm512_shrdv_epi64(low, high, sources));
         }
     }
-    let ahead = CHUNK + (chunk.placed.len - chunk.first_insertion) / 64;
+    let ahead = CHUNK + (chunk.placed.len - chunk.insertions.start) / 64;
     let kept = &new.kept.0.as_chunks::<LINE>().0[..lines];
     for (plane, (old, new)) in chunk.planes.iter_mut().zip(old.iter().zip(&new.planes)) {
         let (old, new) = (old.0.as_chunks::<LINE>().0, new.0.as_chunks::<LINE>().0);
@@ -155,8 +153,8 @@ fn load_codes(codes: &[u8]) -> __m512i {
 #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi2,avx512vpopcntdq,bmi1,bmi2,popcnt")]
 fn rank<const P: usize>(chunk: &Chunk<P>, insertions: usize, ranks: &mut [u32]) {
     let splat = |value: usize| _mm512_set1_epi32(value as i32);
-    let all_positions = &chunk.placed.positions[chunk.first_insertion..][..insertions + LANES];
-    let all_codes = &chunk.placed.codes[chunk.first_insertion..][..insertions + LANES];
+    let all_positions = &chunk.placed.positions[chunk.insertions.start..][..insertions + LANES];
+    let all_codes = &chunk.placed.codes[chunk.insertions.start..][..insertions + LANES];
     let counts = &chunk.counts[..(1 << P) / 4];
     let mut done = 0;
     while done < insertions {
@@ -216,13 +214,12 @@ fn rank<const P: usize>(chunk: &Chunk<P>, insertions: usize, ranks: &mut [u32]) 
 fn sort<const P: usize>(chunk: &Chunk<P>, insertions: usize, ranks: &[u32], sorted: &mut Sorted) {
     let placed = chunk.placed;
     if P > 3 {
-        let ranks = (chunk.first_insertion..).zip(&ranks[..insertions]);
-        return ranks.for_each(|(insertion, &rank)| sorted.push(placed, insertion, rank));
+        return sorted.push_each(chunk, ranks);
     }
     // With few codes it is faster to pick out the lanes of each.
     let before_chunk = load::<_, LANES>(&sorted.before_chunk);
     for done in (0..insertions).step_by(LANES) {
-        let first = chunk.first_insertion + done;
+        let first = chunk.insertions.start + done;
         let valid = _bzhi_u32(!0, LANES.min(insertions - done) as u32) as u16;
         let codes = load_codes(&placed.codes[first..]);
         let ranks = _mm512_add_epi32(

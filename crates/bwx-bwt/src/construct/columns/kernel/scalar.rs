@@ -1,109 +1,176 @@
-//! The kernel's steps a word at a time, for any processor.
+//! The kernel's steps a word or an insertion at a time, for any processor.
+//!
+//! A word takes about one insertion a round. A loop over each word's insertions would mispredict
+//! its end, and `pdep` is slow on AMD before Zen 3. So one loop moves all the words, and a second
+//! makes all the insertions.
 
-use super::{CHUNK, Chunk, GroupCounts, LINE, NewBits, Sorted, Steps, count_before};
+use bwx_core::{accelerated, prefetch};
 
-/// `PDEP` is set only on a processor that has the instruction.
-pub(super) struct Scalar<const PDEP: bool>;
+use super::{Aligned, CHUNK, Chunk, GroupCounts, LINE, Sorted, Steps, count_before};
 
-#[cfg(target_arch = "x86_64")]
-#[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
-pub(super) fn run_with_pdep<const P: usize>(task: super::Task<P>) -> Vec<u32> {
-    task.run(Scalar::<true>)
+/// For each place in a word, its bit and all bits from it on. A load fills a vector faster than a
+/// shift does.
+static AT: [u64; 64] = shifted(1);
+static FROM: [u64; 64] = shifted(!0);
+
+const fn shifted(bits: u64) -> [u64; 64] {
+    let (mut table, mut shift) = ([0; 64], 0);
+    while shift < 64 {
+        table[shift] = bits << shift;
+        shift += 1;
+    }
+    table
 }
 
-impl<const P: usize, const PDEP: bool> Steps<P> for Scalar<PDEP> {
+/// The tables of one chunk.
+pub(super) struct Scalar<const P: usize> {
+    /// The new words with their planes side by side, so that one vector takes an insertion.
+    words: Aligned<[[u64; P]; CHUNK]>,
+}
+
+impl<const P: usize> Steps<P> for Scalar<P> {
     #[inline(always)]
-    fn rewrite(
-        &mut self,
-        chunk: &mut Chunk<P>,
-        new: &NewBits<P>,
-        insertions: usize,
-        sorted: &mut Sorted,
-    ) {
-        weave::<P, PDEP>(chunk, new);
-        let planes: [_; P] = std::array::from_fn(|plane| &chunk.planes[plane][..chunk.words]);
-        count(planes, &mut chunk.counts[..chunk.distinct.div_ceil(4)]);
-        rank(chunk, insertions, sorted);
-    }
-}
-
-/// Spreads the low bits of `old` over the places that `gaps` leaves free.
-#[inline(always)]
-fn open_gaps<const PDEP: bool>(mut old: u64, mut gaps: u64) -> u64 {
-    #[cfg(target_arch = "x86_64")]
-    if PDEP {
-        // SAFETY: only `run_with_pdep` sets PDEP, and it needs BMI2 itself.
-        return unsafe { std::arch::x86_64::_pdep_u64(old, !gaps) };
-    }
-    while gaps != 0 {
-        // Adding the bits from the lowest gap up to themselves moves them up by one.
-        old = old.wrapping_add(old & (gaps | gaps.wrapping_neg()));
-        gaps &= gaps - 1;
-    }
-    old
-}
-
-/// The old bits stand as far ahead as there are insertions still to make.
-#[inline(always)]
-fn weave<const P: usize, const PDEP: bool>(chunk: &mut Chunk<P>, new: &NewBits<P>) {
-    let pending = chunk.placed.len - chunk.first_insertion;
-    let mut source = pending % 64;
-    let mut old = [[0; CHUNK + 1]; P];
-    for (old, plane) in old.iter_mut().zip(&chunk.planes) {
-        let ahead = &plane[pending / 64..];
-        let len = ahead.len().min(CHUNK + 1);
-        old[..len].copy_from_slice(&ahead[..len]);
-    }
-    let planes = chunk.planes.each_mut().map(|plane| &mut plane[..chunk.words]);
-    for (word, &kept) in new.kept.0[..chunk.words].iter().enumerate() {
-        let (from, shift) = (source / 64 % CHUNK, source % 64);
-        for plane in 0..P {
-            let bits = old[plane][from] >> shift | old[plane][from + 1] << 1 << (63 - shift);
-            planes[plane][word] = open_gaps::<PDEP>(bits, !kept) | new.planes[plane].0[word];
+    fn rewrite(&mut self, chunk: &mut Chunk<P>, ranks: &mut [u32], sorted: &mut Sorted) {
+        sorted.prefetch(chunk);
+        apart(
+            #[inline(always)]
+            || self.move_words(chunk),
+        );
+        apart(
+            #[inline(always)]
+            || self.insert(chunk),
+        );
+        let words = &self.words.0[..chunk.words];
+        for (index, plane) in chunk.planes.iter_mut().enumerate() {
+            plane.iter_mut().zip(words).for_each(|(stored, word)| *stored = word[index]);
         }
-        source += kept.count_ones() as usize;
+        apart(
+            #[inline(always)]
+            || count(words, chunk.counts, chunk.distinct),
+        );
+        apart(
+            #[inline(always)]
+            || rank(chunk, ranks),
+        );
+        apart(
+            #[inline(always)]
+            || sorted.push_each(chunk, ranks),
+        );
     }
 }
 
-/// The places of a word whose planes from `first` on spell `value`.
-#[inline(always)]
-fn matches<const P: usize>(word: [u64; P], first: usize, value: usize) -> u64 {
-    let planes = word.iter().skip(first).enumerate();
-    planes.fold(!0, |all, (bit, plane)| all & (plane ^ ((value >> bit & 1) as u64).wrapping_sub(1)))
+/// A step in a function of its own has all the registers to itself.
+#[inline(never)]
+fn apart(step: impl FnOnce()) {
+    accelerated(step);
 }
 
-#[inline(always)]
-pub(super) fn count<const P: usize>(planes: [&[u64]; P], counts: &mut [GroupCounts]) {
-    let len = planes[0].len();
-    let planes = planes.map(|plane| &plane[..len]);
-    for (group, counts) in counts.iter_mut().enumerate() {
-        let counts = &mut counts.0[LINE..][..len];
-        // Kept apart from the running sum, this loop becomes vector code.
-        for (index, count) in counts.iter_mut().enumerate() {
-            let word: [u64; P] = std::array::from_fn(|plane| planes[plane][index]);
-            let ours = matches(word, 2, group);
-            let [all, low, high, both] = [!0, word[0], word[1], word[0] & word[1]]
-                .map(|bits| u64::from((bits & ours).count_ones()));
-            *count =
-                (all + both - low - high) | (low - both) << 16 | (high - both) << 32 | both << 48;
+impl<const P: usize> Scalar<P> {
+    /// A word full of each code.
+    const FILLED: &[[u64; P]; 256] = &{
+        let mut filled = [[0; P]; 256];
+        let mut i = 0;
+        while i < 256 * P {
+            filled[i / P][i % P] = (((i / P) >> (i % P) & 1) as u64).wrapping_neg();
+            i += 1;
         }
-        let mut sum = 0;
-        for count in counts {
-            sum += *count;
-            *count = sum;
+        filled
+    };
+
+    #[inline(always)]
+    pub(super) fn new() -> Self {
+        Scalar { words: Aligned([[0; P]; CHUNK]) }
+    }
+
+    /// Starts each word with its old bits, which stand as far ahead as there are insertions still
+    /// to make.
+    #[inline(always)]
+    fn move_words(&mut self, chunk: &Chunk<P>) {
+        let mut gaps = [0u32; CHUNK];
+        chunk.places_and_codes().for_each(|(position, _)| gaps[position / 64 % CHUNK] += 1);
+        let mut source = chunk.placed.len - chunk.insertions.start;
+        let len = chunk.planes[0].len();
+        let planes: [_; P] = std::array::from_fn(|plane| &chunk.planes[plane][..len]);
+        let lines = self.words.0.as_chunks_mut::<LINE>().0.iter_mut();
+        for (words, gaps) in lines.zip(gaps.as_chunks::<LINE>().0).take(chunk.words / LINE) {
+            let first = source / 64;
+            let old = planes.map(|plane| &plane[first..][..LINE + 1]);
+            planes.iter().filter_map(|plane| plane.get(first + CHUNK)).for_each(prefetch);
+            let mut offset = source % 64;
+            for (word, gaps) in words.iter_mut().zip(gaps) {
+                let (from, shift) = (offset / 64 % LINE, offset % 64);
+                *word = old.map(|old| old[from] >> shift | old[from + 1] << 1 << (63 - shift));
+                offset += 64 - *gaps as usize;
+            }
+            source = 64 * first + offset;
         }
     }
+
+    #[inline(always)]
+    fn insert(&mut self, chunk: &Chunk<P>) {
+        for (position, code) in chunk.places_and_codes() {
+            let word = &mut self.words.0[position / 64 % CHUNK];
+            let (from, at, filled) = (FROM[position % 64], AT[position % 64], Self::FILLED[code]);
+            // Adding the bits from the place on to themselves moves them up by one.
+            *word = std::array::from_fn(|plane| {
+                word[plane].wrapping_add(word[plane] & from) | filled[plane] & at
+            });
+        }
+    }
 }
 
+/// Writes each insertion's rank in the chunk.
 #[inline(always)]
-fn rank<const P: usize>(chunk: &Chunk<P>, insertions: usize, sorted: &mut Sorted) {
+fn rank<const P: usize>(chunk: &Chunk<P>, ranks: &mut [u32]) {
     let planes: [_; P] = std::array::from_fn(|plane| &chunk.planes[plane][..chunk.words]);
-    let (placed, counts) = (chunk.placed, &chunk.counts[..(1 << P) / 4]);
-    for insertion in chunk.first_insertion..chunk.first_insertion + insertions {
-        let position = placed.positions[insertion] as usize;
-        let (word, code) = (position / 64 % CHUNK, usize::from(placed.codes[insertion]) % (1 << P));
-        let same = matches(planes.map(|plane| plane[word]), 0, code);
-        let in_word = (same & ((1 << (position % 64)) - 1)).count_ones();
-        sorted.push(placed, insertion, count_before(counts, code, word) + in_word);
+    let counts = &chunk.counts[..(1 << P) / 4];
+    for ((position, code), rank) in chunk.places_and_codes().zip(ranks) {
+        let (word, code) = (position / 64 % CHUNK, code % (1 << P));
+        let pairs = planes.iter().zip(&Scalar::<P>::FILLED[code]);
+        let others = pairs
+            .fold(FROM[position % 64], |others, (plane, filled)| others | plane[word] ^ filled);
+        *rank = count_before(counts, code, word) + others.count_zeros();
+    }
+}
+
+#[inline(always)]
+pub(super) fn count<const P: usize>(
+    words: &[[u64; P]],
+    counts: &mut [GroupCounts],
+    distinct: usize,
+) {
+    // Each product moves a count out of the field that held it so far and into its own. Hidden from
+    // the compiler, it stays one instruction, and the zero keeps the running sum out of the terms.
+    let [zero, to_one, to_two, to_three] = std::hint::black_box([
+        0,
+        (1 << 16) - 1,
+        (1 << 32) - 1,
+        (1 << 48) + 1 - (1 << 16) - (1 << 32),
+    ]);
+    let ones = |bits: u64| u64::from(bits.count_ones());
+    let fields = |all: u64, low: u64, high: u64| {
+        (all + ones(low) * to_one + ones(high) * to_two + ones(low & high) * to_three) ^ zero
+    };
+    match counts {
+        [first, second, ..] if P == 3 && distinct == 5 => {
+            let (mut letters, mut unknown) = (0u64, 0);
+            let counts = first.0[LINE..].iter_mut().zip(&mut second.0[LINE..]);
+            for (word, (first, second)) in words.iter().zip(counts) {
+                letters += fields(64, word[0], word[1]);
+                unknown += ones(word[P - 1]);
+                (*first, *second) = (letters - unknown, unknown);
+            }
+        }
+        _ => {
+            for (group, counts) in counts[..distinct.div_ceil(4)].iter_mut().enumerate() {
+                let (filled, mut sum) = (Scalar::<P>::FILLED[4 * group], 0u64);
+                for (word, count) in words.iter().zip(&mut counts.0[LINE..]) {
+                    let ours =
+                        !(2..P).fold(0, |others, plane| others | word[plane] ^ filled[plane]);
+                    sum += fields(ones(ours), word[0] & ours, word[1] & ours);
+                    *count = sum;
+                }
+            }
+        }
     }
 }

@@ -1,6 +1,6 @@
-//! The first step: from a chunk's insertions to bit planes.
+//! From a chunk's insertions to the masks and new bits that `pdep` needs.
 
-use super::{Aligned, CHUNK, Chunk, LINE};
+use super::{Aligned, CHUNK, Chunk, LINE, Placed};
 
 /// The extra line keeps tables from lying 4 KiB apart, where loads wait for unrelated stores.
 pub(super) type Words = Aligned<[u64; CHUNK + LINE]>;
@@ -12,9 +12,18 @@ const SLOTS: usize = (8 * (CHUNK + LINE)).next_power_of_two();
 
 /// The word that marks an insertion in the table of one digit.
 #[inline(always)]
-pub(super) fn slot(position: u32, code: u8, digit: usize) -> u16 {
+fn slot(position: u32, code: u8, digit: usize) -> u16 {
     u16::from(code >> (3 * digit) & 7) * (CHUNK + LINE) as u16
         + (position / 64) as u16 % CHUNK as u16
+}
+
+#[inline(always)]
+pub(super) fn find_slots<const P: usize>(placed: &mut Placed) {
+    for (digit, slots) in placed.slots[..P.div_ceil(3)].iter_mut().enumerate() {
+        slots.clear();
+        let insertions = placed.positions[..placed.len].iter().zip(&placed.codes);
+        slots.extend(insertions.map(|(&position, &code)| slot(position, code, digit)));
+    }
 }
 
 pub(super) struct NewBits<const P: usize> {
@@ -26,36 +35,21 @@ pub(super) struct NewBits<const P: usize> {
     by_digit: Aligned<[[u64; SLOTS]; 3]>,
 }
 
-/// A chunk takes few of a slab's insertions, so this beats a binary search over them all.
-#[inline(always)]
-fn count_below(sorted: &[u32], limit: u32) -> usize {
-    const STEP: usize = 64;
-    let whole =
-        sorted.as_chunks::<STEP>().0.iter().take_while(|step| step[STEP - 1] < limit).count();
-    let rest = &sorted[STEP * whole..];
-    let below = |values: &[u32]| values.iter().map(|&value| u32::from(value < limit)).sum::<u32>();
-    STEP * whole
-        + rest.first_chunk::<STEP>().map_or_else(|| below(rest), |step| below(step)) as usize
-}
-
 impl<const P: usize> NewBits<P> {
     #[inline(always)]
     pub(super) fn new() -> Self {
         NewBits { kept: NO_WORDS, planes: [NO_WORDS; P], by_digit: Aligned([[0; SLOTS]; 3]) }
     }
 
-    /// Returns the number of insertions in the chunk. Each sets one bit for every three planes;
-    /// the planes are then combined from whole vectors.
+    /// Each insertion sets one bit for every three planes; the planes are then combined from whole
+    /// vectors.
     #[inline(always)]
-    pub(super) fn scatter(&mut self, chunk: &Chunk<P>) -> usize {
-        let positions = &chunk.placed.positions[chunk.first_insertion..chunk.placed.len];
-        let insertions = count_below(positions, chunk.first_position + 64 * CHUNK as u32);
+    pub(super) fn scatter(&mut self, chunk: &Chunk<P>) {
+        let positions = &chunk.placed.positions[chunk.insertions.clone()];
         for (table, slots) in
             self.by_digit.0.iter_mut().zip(&chunk.placed.slots).take(P.div_ceil(3))
         {
-            for (position, &slot) in
-                positions[..insertions].iter().zip(&slots[chunk.first_insertion..])
-            {
+            for (position, &slot) in positions.iter().zip(&slots[chunk.insertions.start..]) {
                 table[usize::from(slot) % SLOTS] |= 1 << (position % 64);
             }
         }
@@ -67,7 +61,6 @@ impl<const P: usize> NewBits<P> {
                 |digit| self.combine::<8>(digit),
             ),
         }
-        insertions
     }
 
     #[inline(always)]
