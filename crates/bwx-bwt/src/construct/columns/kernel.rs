@@ -72,10 +72,10 @@ struct Chunk<'a, const P: usize> {
     distinct: usize,
 }
 
-impl<const P: usize> Chunk<'_, P> {
+impl<'a, const P: usize> Chunk<'a, P> {
     /// The position and the code of each insertion.
     #[inline(always)]
-    fn places_and_codes(&self) -> impl Iterator<Item = (usize, usize)> {
+    fn places_and_codes(&self) -> impl Iterator<Item = (usize, usize)> + use<'a, P> {
         let positions = self.placed.positions[self.insertions.clone()].iter();
         let pairs = positions.zip(&self.placed.codes[self.insertions.clone()]);
         pairs.map(|(&position, &code)| (position as usize, usize::from(code)))
@@ -178,7 +178,7 @@ impl<const P: usize> Task<'_, P> {
         }
         accelerated(
             #[inline(always)]
-            || self.run(&mut Scalar::new()),
+            || self.run(&mut Scalar),
         )
     }
 
@@ -328,16 +328,15 @@ pub(super) fn count_codes<const P: usize>(slab: &Slab<P>, distinct: usize) -> Ve
     let mut totals = vec![0; distinct];
     totals[0] = ((slab.start % 64) as u32).wrapping_neg();
     let (used, stride) = (slab.used_words(), slab.stride());
-    let mut side_by_side = [[0; P]; CHUNK];
     accelerated(
         #[inline(always)]
         || {
             for first in used.clone().step_by(CHUNK) {
                 let words = CHUNK.min(used.end - first);
-                for (word, planes) in (first..).zip(&mut side_by_side[..words]) {
-                    *planes = std::array::from_fn(|plane| slab.words[plane * stride + word]);
-                }
-                scalar::count(&side_by_side[..words], &mut counts, distinct);
+                let planes: [_; P] = std::array::from_fn(|plane| {
+                    &slab.words[plane * stride + first..][..words.next_multiple_of(LINE)]
+                });
+                scalar::count(planes, &mut counts, distinct);
                 add_totals(&mut totals, &counts, words);
             }
         },
