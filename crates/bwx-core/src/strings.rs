@@ -49,6 +49,30 @@ impl Strings {
         Ok(())
     }
 
+    /// Appends the first of some lines that end in LF, faster than one by one, and returns the bytes
+    /// used. It may stop at any line, and does at one that is empty, is not DNA, or would bring the
+    /// list to numbers of strings and symbols that `fits` refuses.
+    #[doc(hidden)]
+    #[inline]
+    pub fn push_lines(
+        &mut self,
+        lines: &[u8],
+        mut fits: impl FnMut(usize, usize) -> bool,
+    ) -> usize {
+        let start = self.symbol_count();
+        let PackedText::Dna { codes, unknown } = &mut self.text else { return 0 };
+        let accept = |symbols| {
+            let strings = self.starts.len();
+            let accepted = strings <= u32::MAX as usize && fits(strings, symbols);
+            self.starts.extend(accepted.then_some(symbols));
+            accepted
+        };
+        crate::accelerated(
+            #[inline(always)]
+            || text::push_dna_lines((codes, unknown), start, lines, accept),
+        )
+    }
+
     /// The alphabet of the strings.
     pub fn alphabet(&self) -> Alphabet {
         self.alphabet

@@ -38,6 +38,24 @@ proptest! {
         prop_assert_eq!(strings.lex_order().into_vec(), order);
         prop_assert_eq!(unpack(&strings.permuted(&strings.lex_order()).unwrap()), sorted);
     }
+
+    #[test]
+    fn lines_pack_as_they_do_one_by_one(
+        earlier in prop::collection::vec("[ACGTN]{0,70}", 0..3),
+        lines in prop::collection::vec("[ACGTacgt]{1,90}|[ACGT]{0,40}N[ACGT]{0,40}|[TN]{1,3}", 0..12),
+        obstacle in "|\n|ANTT\r\nGN\n|TN?T\n",
+        most_strings in 0..16usize,
+    ) {
+        let mut strings = Strings::from_letters(Alphabet::Dna, &earlier).unwrap();
+        let lines: Vec<String> = lines.into_iter().map(|line| line + "\n").collect();
+        let text = lines.concat() + &obstacle + &"TN".repeat(20);
+        let used = strings.push_lines(text.as_bytes(), |strings, _| strings <= most_strings);
+
+        let taken = &lines[..lines.len().min(most_strings.saturating_sub(earlier.len()))];
+        prop_assert_eq!(used, taken.concat().len());
+        let all = earlier.iter().chain(taken).map(|line| line.trim_end());
+        prop_assert_eq!(strings, Strings::from_letters(Alphabet::Dna, all).unwrap());
+    }
 }
 
 #[test]

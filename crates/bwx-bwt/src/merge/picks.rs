@@ -115,7 +115,7 @@ impl<'a> Bwt<'a> {
     /// From the `rows` that sort before a suffix, those that do once `symbol` is put before it.
     #[inline(always)]
     fn prepend(&self, symbol: Symbol, rows: usize) -> usize {
-        self.first_rows[symbol.index()] + self.symbols.rank(symbol, rows)
+        self.first_rows[symbol.index()] + self.symbols.rank_inlined(symbol, rows)
     }
 }
 
@@ -138,7 +138,7 @@ impl Stepper for Marker<'_> {
     fn prefetch(&self, walk: &Walk) {
         prefetch(&self.picks[(walk.guest_row + walk.host_rows) / 64]);
         self.guest.symbols.prefetch(walk.guest_row);
-        self.host.symbols.prefetch(walk.host_rows);
+        self.host.symbols.prefetch_inlined(walk.host_rows);
     }
 
     #[inline(always)]

@@ -141,6 +141,57 @@ impl PackedText {
     }
 }
 
+/// Adds `N` bits, and keeps no zero word at the end, so that equal texts are equal vectors.
+#[inline(always)]
+fn mark_unknown(unknown: &mut Vec<u64>, start: usize, bits: u32) {
+    unknown.resize(start / 64 + 2, 0);
+    or_bits_at(unknown, start, bits.into());
+    trim(unknown);
+}
+
+fn trim(words: &mut Vec<u64>) {
+    while words.pop_if(|word| *word == 0).is_some() {}
+}
+
+/// Appends the first of `lines` behind a slot at `start`, for as long as they hold letters of DNA
+/// and nothing else, and `accept` takes the text's new length. Returns the bytes used.
+///
+/// A line feed stands where the next slot does, so the bytes are packed with no regard for lines.
+#[inline(always)]
+pub(super) fn push_dna_lines(
+    (codes, unknown): (&mut Vec<u64>, &mut Vec<u64>),
+    start: usize,
+    lines: &[u8],
+    mut accept: impl FnMut(usize) -> bool,
+) -> usize {
+    let (shift, words_before) = (2 * (start + 1) % 64, codes.len());
+    codes.resize((start + 1) / PACKED_LETTERS + 1, 0);
+    let (mut unfinished, mut used) = (codes.pop().unwrap_or(0), 0);
+    'chunks: for (index, chunk) in lines.as_chunks().0.iter().enumerate() {
+        let (packed, offset) = (pack_dna(chunk), index * PACKED_LETTERS);
+        codes.push(unfinished | packed.codes << shift);
+        unfinished = packed.codes >> 1 >> (63 - shift);
+        if packed.unknown != 0 {
+            mark_unknown(unknown, start + 1 + offset, packed.unknown);
+        }
+        let mut foreign = packed.foreign;
+        while foreign != 0 {
+            let end = offset + foreign.trailing_zeros() as usize;
+            if lines[end] != b'\n' || end == used || !accept(start + end + 1) {
+                break 'chunks;
+            }
+            (used, foreign) = (end + 1, foreign & (foreign - 1));
+        }
+    }
+    codes.push(unfinished);
+    let words = if used == 0 { words_before } else { (start + used) / PACKED_LETTERS + 2 };
+    codes.resize(words, 0);
+    truncate(codes, 2 * (start + used), words);
+    truncate(unknown, start + used, (start + used).div_ceil(64));
+    trim(unknown);
+    used
+}
+
 #[inline(always)]
 fn push_dna(
     codes: &mut Vec<u64>,
@@ -166,8 +217,7 @@ fn push_dna(
         }
         or_bits_at(codes, 2 * (start + offset), packed.codes);
         if packed.unknown != 0 {
-            unknown.resize((start + offset) / 64 + 2, 0);
-            or_bits_at(unknown, start + offset, u64::from(packed.unknown));
+            mark_unknown(unknown, start + offset, packed.unknown);
         }
         offset += PACKED_LETTERS;
     }

@@ -136,23 +136,24 @@ impl Runs {
     pub(super) fn rank(&self, symbol: Symbol, position: usize) -> usize {
         accelerated(
             #[inline(always)]
-            || {
-                let (Block { first_line, encoding }, position) = self.block_at(position);
-                let line = |number| self.lines.get(first_line + number);
-                match encoding {
-                    Encoding::Short => short_runs::rank(
-                        line(short_runs::find_line(line, position)),
-                        symbol,
-                        position,
-                    ),
-                    Encoding::Long(directory) => {
-                        long_runs::rank(line(directory.line(position)), symbol, position)
-                    }
-                    Encoding::Lists(lists) => lists.rank(symbol, position),
-                    Encoding::Released => unreachable!("{RELEASED}"),
-                }
-            },
+            || self.rank_inlined(symbol, position),
         )
+    }
+
+    #[inline(always)]
+    pub(super) fn rank_inlined(&self, symbol: Symbol, position: usize) -> usize {
+        let (Block { first_line, encoding }, position) = self.block_at(position);
+        let line = |number| self.lines.get(first_line + number);
+        match encoding {
+            Encoding::Short => {
+                short_runs::rank(line(short_runs::find_line(line, position)), symbol, position)
+            }
+            Encoding::Long(directory) => {
+                long_runs::rank(line(directory.line(position)), symbol, position)
+            }
+            Encoding::Lists(lists) => lists.rank(symbol, position),
+            Encoding::Released => unreachable!("{RELEASED}"),
+        }
     }
 
     /// The symbol at `position`, its rank, and how many rows from there on are known to hold it.
@@ -179,17 +180,20 @@ impl Runs {
     pub(super) fn prefetch(&self, position: usize) {
         accelerated(
             #[inline(always)]
-            || {
-                let (Block { first_line, encoding }, position) = self.block_at(position);
-                let line = |number| self.lines.get(first_line + number);
-                let number = match encoding {
-                    Encoding::Short => short_runs::find_line(line, position),
-                    Encoding::Long(directory) => directory.line(position),
-                    _ => return,
-                };
-                crate::prefetch(line(number));
-            },
+            || self.prefetch_inlined(position),
         )
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch_inlined(&self, position: usize) {
+        let (Block { first_line, encoding }, position) = self.block_at(position);
+        let line = |number| self.lines.get(first_line + number);
+        let number = match encoding {
+            Encoding::Short => short_runs::find_line(line, position),
+            Encoding::Long(directory) => directory.line(position),
+            _ => return,
+        };
+        crate::prefetch(line(number));
     }
 
     #[inline(always)]

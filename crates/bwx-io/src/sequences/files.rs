@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::error::{Cause, Error};
+use super::lines::Taken;
 use super::lookahead::Lookahead;
 use super::parser::{Expected, Parser, RawRecord};
 use super::watch::{Seen, Watched};
@@ -70,10 +71,10 @@ impl Files {
         self.current.fill(record, enough)
     }
 
-    /// See [`Parser::take_lines_while`].
+    /// See [`Parser::take_buffered_lines`].
     #[inline]
-    pub(super) fn take_lines_while(&mut self, accept: impl FnMut(&[u8]) -> bool) -> u64 {
-        self.current.take_lines_while(accept)
+    pub(super) fn take_buffered_lines(&mut self, take: impl FnOnce(&[u8]) -> Taken) -> u64 {
+        self.current.take_buffered_lines(take)
     }
 
     pub(super) fn empty(&self) -> Error {

@@ -24,6 +24,32 @@ pub(super) struct Piece<'a> {
     pub(super) ends_line: bool,
 }
 
+/// Whole lines at the start of a buffer.
+#[derive(Default)]
+pub(super) struct Taken {
+    pub(super) bytes: usize,
+    pub(super) lines: u64,
+}
+
+impl Taken {
+    /// Goes on through `buffered` for as long as `accept` takes its lines.
+    #[inline]
+    pub(super) fn and_while(
+        mut self,
+        buffered: &[u8],
+        mut accept: impl FnMut(&[u8]) -> bool,
+    ) -> Self {
+        let start = self.bytes;
+        for end in memchr_iter(b'\n', &buffered[start..]).map(|offset| start + offset) {
+            if !accept(without_line_end(&buffered[self.bytes..end])) {
+                break;
+            }
+            (self.bytes, self.lines) = (end + 1, self.lines + 1);
+        }
+        self
+    }
+}
+
 impl Lines {
     pub(super) fn new(input: Lookahead, cr_ends_line: bool) -> Self {
         Self { input, cr_ends_line, finished_lines: 0, inside_line: false }
@@ -52,24 +78,17 @@ impl Lines {
         self.next(PIECE_BYTES)
     }
 
-    /// Consumes the whole lines that are in the buffer for as long as `accept` takes them, and
-    /// returns their number. Call it between lines.
+    /// Shows `take` the bytes in the buffer, consumes the whole lines that it takes, and returns
+    /// their number. Call it between lines.
     #[inline]
-    pub(super) fn take_while(&mut self, mut accept: impl FnMut(&[u8]) -> bool) -> u64 {
+    pub(super) fn take_buffered(&mut self, take: impl FnOnce(&[u8]) -> Taken) -> u64 {
         if self.cr_ends_line {
             return 0;
         }
-        let buffered = self.input.buffered();
-        let (mut start, mut taken) = (0, 0);
-        for end in memchr_iter(b'\n', buffered) {
-            if !accept(without_line_end(&buffered[start..end])) {
-                break;
-            }
-            (start, taken) = (end + 1, taken + 1);
-        }
-        self.input.advance(start);
-        self.finished_lines += taken;
-        taken
+        let Taken { bytes, lines } = take(self.input.buffered());
+        self.input.advance(bytes);
+        self.finished_lines += lines;
+        lines
     }
 
     /// Appends the next bytes as they are, line ends included. Returns false at the end.

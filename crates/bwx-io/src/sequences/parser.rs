@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::encoding::{UTF8_MARK, decode_utf16};
 use super::error::{Cause, Error, Place, Syntax};
-use super::lines::Lines;
+use super::lines::{Lines, Taken};
 use super::lookahead::Lookahead;
 use super::sniff::{self, trim_start};
 use super::{Format, source};
@@ -141,11 +141,11 @@ impl Parser {
         .map_err(|fault| self.locate(fault, record))
     }
 
-    /// In a file of lines, consumes some next records in place: see [`Lines::take_while`].
+    /// In a file of lines, consumes some next records in place: see [`Lines::take_buffered`].
     #[inline]
-    pub(super) fn take_lines_while(&mut self, accept: impl FnMut(&[u8]) -> bool) -> u64 {
+    pub(super) fn take_buffered_lines(&mut self, take: impl FnOnce(&[u8]) -> Taken) -> u64 {
         let is_lines = self.format == Some(Format::Lines);
-        let taken = if is_lines { self.lines.take_while(accept) } else { 0 };
+        let taken = if is_lines { self.lines.take_buffered(take) } else { 0 };
         self.records += taken;
         taken
     }

@@ -10,6 +10,7 @@ use super::detect::{self, SAMPLE_BYTES, SAMPLE_RECORDS};
 use super::error::{Cause, Error};
 use super::files::Files;
 use super::letters::{self, Census};
+use super::lines::Taken;
 use super::parser::{Expected, RawRecord};
 use super::{Format, Notice, ReadOptions, Role};
 
@@ -300,14 +301,22 @@ impl Reader {
             return;
         }
         let guessed = self.options.alphabet.is_none();
-        self.handed_out += self.files.take_lines_while(|line| {
-            let symbols = strings.symbol_count() + line.len() + 1;
-            let doubtful =
-                guessed && detect::needs_a_closer_look(line, self.alphabet, self.options.role);
-            !line.is_empty()
-                && !doubtful
-                && fits(&BatchSize { strings: strings.len() + 1, symbols, name_bytes: 0 })
-                && strings.push(line).is_ok()
+        let mut fits = |strings, symbols| fits(&BatchSize { strings, symbols, name_bytes: 0 });
+        self.handed_out += self.files.take_buffered_lines(|buffered| {
+            let (mut taken, before) = (Taken::default(), strings.len());
+            // Among patterns, a line in lower case may be a word.
+            if !guessed || self.options.role != Role::Patterns {
+                taken.bytes = strings.push_lines(buffered, &mut fits);
+                taken.lines = (strings.len() - before) as u64;
+            }
+            taken.and_while(buffered, |line| {
+                let doubtful =
+                    guessed && detect::needs_a_closer_look(line, self.alphabet, self.options.role);
+                !line.is_empty()
+                    && !doubtful
+                    && fits(strings.len() + 1, strings.symbol_count() + line.len() + 1)
+                    && strings.push(line).is_ok()
+            })
         });
     }
 
