@@ -16,6 +16,7 @@ const VISITS_BEFORE_SHARING: usize = 1 << 14;
 /// ...unless the halves would have too few intervals to overlap their cache misses.
 const NARROWEST_SHARED_LEVEL: usize = 64;
 const ROWS_LIKELY_IN_ONE_LINE: usize = 8;
+const PREFETCHED_TOGETHER: usize = 8;
 
 /// The rows of one suffix, as a [`Visitor`] sees them. Every method takes constant time.
 #[derive(Debug)]
@@ -162,6 +163,16 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
         self.visitor.finish(local);
     }
 
+    #[inline(always)]
+    fn prefetch(&self, intervals: &[(Range<usize>, V::Payload)]) {
+        for (rows, _) in intervals {
+            self.bwt.prefetch(rows.start);
+            if rows.len() > ROWS_LIKELY_IN_ONE_LINE {
+                self.bwt.prefetch(rows.end);
+            }
+        }
+    }
+
     /// Moves each interval down to the next with a terminator or a choice, many at a time. Most
     /// intervals of reads have neither, and this takes a fraction of the instructions of a visit.
     #[inline(always)]
@@ -205,6 +216,7 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
             {
                 self.pass_single_letters(dna, level);
             }
+            let mut prefetched = 0;
             for (rows, payload) in level.drain(..) {
                 children.clear();
                 self.bwt.for_each_symbol_in(
@@ -219,16 +231,15 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
                         });
                     },
                 );
-                let known = next.0.len();
                 let interval = Interval { rows, depth: *depth, children: &children };
                 self.visitor.visit(local, &interval, payload, &mut next);
-                for (rows, _) in &next.0[known..] {
-                    self.bwt.prefetch(rows.start);
-                    if rows.len() > ROWS_LIKELY_IN_ONE_LINE {
-                        self.bwt.prefetch(rows.end);
-                    }
+                // Among runs a prefetch waits for a directory, unless many overlap their waits.
+                if next.0.len() >= prefetched + PREFETCHED_TOGETHER {
+                    self.prefetch(&next.0[prefetched..]);
+                    prefetched = next.0.len();
                 }
             }
+            self.prefetch(&next.0[prefetched..]);
             std::mem::swap(level, &mut next.0);
             *depth += 1;
             let long_running =

@@ -20,3 +20,15 @@ pub(crate) fn expect_room(task: &str, bytes: usize) -> Result<()> {
         "{task} needs at least {needed} MB of memory, but the system allows {limit} MB"
     )))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn work_beyond_the_memory_is_refused_with_its_size() {
+        assert!(expect_room("sorting", NEGLIGIBLE_BYTES + 1).is_ok());
+        let refusal = expect_room("sorting", 10usize.pow(18)).unwrap_err().to_string();
+        assert!(refusal.starts_with("sorting needs at least 1000000000000 MB"), "{refusal}");
+    }
+}
