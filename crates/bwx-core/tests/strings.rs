@@ -43,7 +43,7 @@ proptest! {
     fn lines_pack_as_they_do_one_by_one(
         earlier in prop::collection::vec("[ACGTN]{0,70}", 0..3),
         lines in prop::collection::vec("[ACGTacgt]{1,90}|[ACGT]{0,40}N[ACGT]{0,40}|[TN]{1,3}", 0..12),
-        obstacle in "|\n|ANTT\r\nGN\n|TN?T\n",
+        obstacle in "|\n|ANTT\r\nGN\n|TN-T\n",
         most_strings in 0..16usize,
     ) {
         let mut strings = Strings::from_letters(Alphabet::Dna, &earlier).unwrap();
