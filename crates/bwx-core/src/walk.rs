@@ -184,7 +184,8 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
         while busy > 0 {
             let rows = &mut level[lanes[turn]].0;
             match dna.only_symbol(rows) {
-                Some((letter, rank)) if letter != Symbol::TERMINATOR => {
+                // The root of a single string has one row, and must not lead through all the others.
+                Some((letter, rank)) if letter != Symbol::TERMINATOR && rows.len() > 1 => {
                     let start = self.first_rows[letter.index()] + rank;
                     *rows = start..start + rows.len();
                     dna.prefetch(start);
