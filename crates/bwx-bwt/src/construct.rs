@@ -71,7 +71,7 @@ fn run(mut text: Text, plan: Plan, progress: &mut dyn FnMut(f64)) -> Result<Symb
 /// An upper estimate of the bytes that [`construct`] holds at its peak, its input and its result
 /// included, in constant time. `longest` is the length of the longest string.
 ///
-/// Short DNA strings need about 1 byte a symbol. For long strings the figure is that of the worst
+/// Short DNA strings need about 0.9 bytes a symbol. For long strings the figure is that of the worst
 /// case, in which they cannot be cut; most need a third of it.
 pub fn construct_memory(
     alphabet: Alphabet,
@@ -79,19 +79,20 @@ pub fn construct_memory(
     symbols: usize,
     longest: usize,
 ) -> usize {
-    // In bits a symbol, with every letter of the alphabet in use. Slabs keep room to grow.
-    let (text, slabs, result, codes): (usize, usize, usize, usize) = match alphabet {
-        Alphabet::Dna => (3, 4, 4, 8),
-        Alphabet::Protein => (8, 7, 9, 8),
-        _ => (8, 11, 42, 16),
+    // In eighths of a bit a symbol, with every letter of the alphabet in use. Slabs keep room to grow.
+    let (text, windows, slabs, result, codes) = match alphabet {
+        Alphabet::Dna => (24, 26, 32, 32, 64),
+        Alphabet::Protein => (64, 43, 56, 72, 64),
+        _ => (64, 64, 88, 336, 128),
     };
-    let bytes = |bits: usize, per_string: usize| {
-        (symbols / 8).saturating_mul(bits).saturating_add(strings.saturating_mul(per_string))
+    let bytes = |eighths: usize, per_string: usize| {
+        (symbols / 64).saturating_mul(eighths).saturating_add(strings.saturating_mul(per_string))
     };
     let data = if longest <= plan::always_short(alphabet) {
-        bytes(text + slabs, 44).max(bytes(slabs + result, 8))
+        // The text becomes windows, these give way to slabs, and those to the result.
+        bytes(text + windows, 18).max(bytes(slabs, 36)).max(bytes(slabs / 2 + result, 8))
     } else {
-        let index = if symbols > suffix_array::WIDEST_NARROW_TEXT { 64 } else { 32 };
+        let index = if symbols > suffix_array::WIDEST_NARROW_TEXT { 512 } else { 256 };
         bytes(text + codes + index + result.max(slabs), 64)
     };
     data.saturating_add((4 + rayon::current_num_threads()) << 20)

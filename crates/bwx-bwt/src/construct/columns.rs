@@ -12,8 +12,9 @@ mod queue;
 mod schedule;
 mod seed;
 mod slab;
+mod windows;
 
-use bwx_core::{Buffer, SymbolVec, accelerated};
+use bwx_core::SymbolVec;
 use rayon::prelude::*;
 
 use super::Error;
@@ -23,6 +24,7 @@ use kernel::Round;
 use queue::{Queue, Segment, Share};
 use schedule::Schedule;
 use slab::Slab;
+use windows::Windows;
 
 /// Below this many symbols rewritten, a round is over before threads would have woken.
 const PARALLEL_WORK: usize = 1 << 19;
@@ -53,32 +55,29 @@ fn construct_in_planes<const P: usize>(
     plan: &Plan,
     progress: &mut dyn FnMut(f64),
 ) -> Result<SymbolVec, Error> {
-    let (mut schedule, tails) = Schedule::new(pieces, rounds);
+    let (mut schedule, tails) = Schedule::new(&pieces, rounds);
     let mut queue = Queue::zeroed(schedule.len());
     let (mut slabs, mut segments) = seed::sort_tails::<P>(&text, &tails, plan, &mut queue)?;
+    let mut windows = Windows::<P>::new(&text, &pieces, &schedule, rounds);
+    drop(pieces);
+    text.drop_letters();
     let mut next_queue = Queue::zeroed(schedule.len());
-    let mut windows = Buffer::zeroed(schedule.len());
 
     for offset in (0..rounds).rev() {
-        let (field, window_start) = (offset % (32 / P), offset - offset % (32 / P));
-        let joining = schedule.join(offset + 1, &mut queue);
-        let active = joining.end;
+        let field = offset % Windows::<P>::CODES;
         // New windows for all when they have run out, and otherwise for the pieces that join.
-        let refills = field == 32 / P - 1 || offset + 1 == rounds;
-        let fresh = if refills { 0..active } else { joining.clone() };
-        read_windows::<P>(
-            &text,
-            &schedule.starts()[fresh.clone()],
-            window_start,
-            &mut windows[fresh],
-        );
-        queue.windows[joining.clone()].copy_from_slice(&windows[joining.clone()]);
+        let refills = field + 1 == Windows::<P>::CODES || offset + 1 == rounds;
+        if refills {
+            windows.release_beyond(offset);
+        }
+        let joining = schedule.join(offset + 1, &mut queue);
+        queue.windows[joining.clone()].copy_from_slice(&windows.at(offset)[joining.clone()]);
         segments.insert(0, Segment { entries: joining, base: 0 });
 
         let round = Round {
             queue: &queue,
             shift: (field * P) as u32,
-            windows: refills.then_some(&windows[..active]),
+            windows: refills.then_some(windows.at(offset)),
             terminators: (offset == 0).then(|| schedule.starts_string()),
             instructions: plan.instructions,
         };
@@ -94,28 +93,7 @@ fn construct_in_planes<const P: usize>(
         progress(slabs.iter().map(Slab::len).sum::<usize>() as f64 / text.len as f64);
     }
     drop((queue, next_queue, windows, schedule));
-    text.drop_letters();
-    slab::join(&text, &slabs)
-}
-
-fn read_windows<const P: usize>(text: &Text, starts: &[usize], offset: usize, windows: &mut [u32]) {
-    const CHUNK: usize = 1 << 13;
-    let read = |(windows, starts): (&mut [u32], &[usize])| {
-        accelerated(
-            #[inline(always)]
-            || {
-                for (piece, (window, start)) in windows.iter_mut().zip(starts).enumerate() {
-                    text.prefetch(starts.get(piece + 16).unwrap_or(start) + offset);
-                    *window = text.window::<P>(start + offset);
-                }
-            },
-        );
-    };
-    if starts.len() <= CHUNK {
-        read((windows, starts));
-    } else {
-        windows.par_chunks_mut(CHUNK).zip(starts.par_chunks(CHUNK)).for_each(read);
-    }
+    slab::join(&text, slabs)
 }
 
 /// Gives each slab its share, and returns how many of each code it took.

@@ -12,9 +12,7 @@ const GROUP: usize = 16;
 
 /// The pieces, numbered in the order in which they join: the longest first, and then by row.
 pub(super) struct Schedule {
-    starts: Vec<usize>,
     starts_string: Vec<bool>,
-    /// The row at each piece's end, once all have joined.
     rows: Vec<u32>,
     /// For each length, the number of pieces that are at least as long.
     at_least: Vec<usize>,
@@ -27,7 +25,7 @@ pub(super) struct Schedule {
 impl Schedule {
     /// Also returns the tails: what lies beyond `rounds` symbols in the longer pieces. Those pieces
     /// have the first numbers, and count as joined.
-    pub(super) fn new(pieces: Pieces, rounds: usize) -> (Schedule, Vec<Range<usize>>) {
+    pub(super) fn new(pieces: &Pieces, rounds: usize) -> (Schedule, Vec<Range<usize>>) {
         let class = |row: usize| pieces.range(row).len().min(rounds + 1) as u16;
         let classes: Vec<u16> = (0..pieces.len()).into_par_iter().map(class).collect();
         let mut at_least = vec![0; rounds + 3];
@@ -45,7 +43,6 @@ impl Schedule {
 
         let words = pieces.len().div_ceil(64);
         let mut schedule = Schedule {
-            starts: rows.par_iter().map(|&row| pieces.range(row as usize).start).collect(),
             starts_string: rows.par_iter().map(|&row| pieces.starts_string(row as usize)).collect(),
             rows,
             at_least,
@@ -58,16 +55,21 @@ impl Schedule {
     }
 
     pub(super) fn len(&self) -> usize {
-        self.starts.len()
+        self.rows.len()
     }
 
     pub(super) fn len_joined(&self) -> usize {
         self.len_joined
     }
 
-    /// Where each piece starts in the text.
-    pub(super) fn starts(&self) -> &[usize] {
-        &self.starts
+    /// The row at each piece's end, once all have joined.
+    pub(super) fn rows(&self) -> &[u32] {
+        &self.rows
+    }
+
+    /// The number of pieces with more than `len` symbols, for a `len` up to the rounds.
+    pub(super) fn longer_than(&self, len: usize) -> usize {
+        self.at_least[len + 1]
     }
 
     /// Whether each piece's first symbol is a terminator.

@@ -1,6 +1,7 @@
 //! A stretch of the partial BWT.
 
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use bwx_core::{Buffer, PlaneSink, SymbolVec, accelerated};
 
@@ -117,8 +118,8 @@ impl<const P: usize> Slab<P> {
     }
 }
 
-/// The finished BWT.
-pub(super) fn join<const P: usize>(text: &Text, slabs: &[Slab<P>]) -> Result<SymbolVec, Error> {
+/// The finished BWT. Each slab is freed once it has been read.
+pub(super) fn join<const P: usize>(text: &Text, slabs: Vec<Slab<P>>) -> Result<SymbolVec, Error> {
     let (mut first_rows, mut by_code, mut strings) = (vec![0], vec![0; slabs[0].counts.len()], 0);
     for (index, slab) in slabs.iter().enumerate() {
         first_rows.push(first_rows[index] + slab.len());
@@ -127,15 +128,21 @@ pub(super) fn join<const P: usize>(text: &Text, slabs: &[Slab<P>]) -> Result<Sym
     }
     by_code[0] -= strings;
     let counts = text.symbol_counts(strings, &by_code);
+    let unread: Vec<_> = slabs.into_iter().map(|slab| Mutex::new((slab.len(), slab))).collect();
     Ok(SymbolVec::from_planes(text.alphabet, &counts, |rows, sink| {
         let first = first_rows.partition_point(|&row| row <= rows.start) - 1;
-        let overlapping = slabs.iter().zip(&first_rows).skip(first);
-        for (slab, &base) in overlapping.take_while(|&(_, &base)| base < rows.end) {
-            let places = rows.start.saturating_sub(base)..slab.len().min(rows.end - base);
+        let overlapping = unread.iter().zip(first_rows.array_windows()).skip(first);
+        for (unread, &[base, end]) in overlapping.take_while(|(_, [base, _])| *base < rows.end) {
+            let places = rows.start.saturating_sub(base)..end.min(rows.end) - base;
+            let (left, slab) = &mut *unread.lock().unwrap_or_else(PoisonError::into_inner);
+            *left -= places.len();
             accelerated(
                 #[inline(always)]
                 || slab.emit(places, sink),
             );
+            if *left == 0 {
+                slab.words = Buffer::zeroed(0);
+            }
         }
     })?)
 }
