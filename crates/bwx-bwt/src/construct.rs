@@ -90,7 +90,7 @@ pub fn construct_memory(
     };
     let data = if longest <= plan::always_short(alphabet) {
         // The text becomes windows, these give way to slabs, and those to the result.
-        bytes(text + windows, 18).max(bytes(slabs, 36)).max(bytes(slabs / 2 + result, 8))
+        bytes(text + windows, 18).max(bytes(slabs, 44)).max(bytes(slabs / 2 + result, 8))
     } else {
         let index = if symbols > suffix_array::WIDEST_NARROW_TEXT { 512 } else { 256 };
         bytes(text + codes + index + result.max(slabs), 64)

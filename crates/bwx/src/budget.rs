@@ -111,6 +111,7 @@ impl Build<'_> {
             self.names.append(names)?;
         }
         let bwt = bwx_bwt::construct(self.builder.stored_form(batch.strings)?)?;
+        return_freed_memory();
         let runs = self.ledger.runs() + bwt.run_count();
         let merged = match earlier {
             None => {
@@ -122,6 +123,7 @@ impl Build<'_> {
                 merge_bwts(earlier, bwt, layout)?
             }
         };
+        return_freed_memory();
         self.ledger.record(size, &merged);
         Ok(merged)
     }

@@ -102,7 +102,8 @@ impl<T> std::fmt::Debug for Buffer<T> {
     }
 }
 
-/// From now on, has the process's allocator give large blocks back to the system when they are freed.
+/// Has the process's allocator give back the free pages it holds, and from now on every large block
+/// that is freed.
 ///
 /// Left alone, glibc keeps blocks of up to 32 MiB for reuse, which a memory budget cannot afford.
 /// Other allocators are not affected.
@@ -114,11 +115,13 @@ pub fn return_freed_memory() {
         const M_MMAP_THRESHOLD: c_int = -3;
         unsafe extern "C" {
             fn mallopt(parameter: c_int, value: c_int) -> c_int;
+            fn malloc_trim(pad: usize) -> c_int;
         }
-        // SAFETY: the call takes no pointer, and any threshold leaves the allocator correct.
+        // SAFETY: the calls take no pointer, and any threshold leaves the allocator correct.
         unsafe {
             mallopt(M_MMAP_THRESHOLD, 256 << 10);
             mallopt(M_TRIM_THRESHOLD, 1 << 20);
+            malloc_trim(0);
         }
     }
 }

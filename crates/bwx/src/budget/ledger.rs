@@ -8,11 +8,11 @@ use crate::Builder;
 use crate::merge::distinct_symbols;
 
 /// The program, the buffers of its input and output, and pages that are only partly used.
-const FIXED_BYTES: usize = 14 << 20;
-/// The blocks that one thread has in hand.
-const THREAD_BYTES: usize = 4 << 20;
+const FIXED_BYTES: usize = 12 << 20;
+/// The blocks that one thread has in hand, and those it merges before their sources are freed.
+const THREAD_BYTES: usize = 6 << 20;
 /// Threads may take this fraction of the budget; beyond it, fewer are used.
-const THREADS_SHARE: usize = 4;
+const THREADS_SHARE: usize = 8;
 /// A batch has at least this many symbols...
 const SMALLEST_BATCH: usize = 1 << 18;
 /// ...and this fraction of those before it, as each merge rewrites them all.
