@@ -12,6 +12,7 @@ mod queue;
 mod schedule;
 mod seed;
 mod slab;
+mod team;
 mod windows;
 
 use bwx_core::SymbolVec;
@@ -24,6 +25,7 @@ use kernel::Round;
 use queue::{Queue, Segment, Share};
 use schedule::Schedule;
 use slab::Slab;
+use team::Team;
 use windows::Windows;
 
 /// Below this many symbols rewritten, a round is over before threads would have woken.
@@ -36,7 +38,7 @@ pub(super) fn construct(
     pieces: Pieces,
     rounds: usize,
     plan: &Plan,
-    progress: &mut dyn FnMut(f64),
+    progress: &mut (dyn FnMut(f64) + Send),
 ) -> Result<SymbolVec, Error> {
     let construct = match text.planes() {
         2 => construct_in_planes::<2>,
@@ -53,7 +55,7 @@ fn construct_in_planes<const P: usize>(
     pieces: Pieces,
     rounds: usize,
     plan: &Plan,
-    progress: &mut dyn FnMut(f64),
+    progress: &mut (dyn FnMut(f64) + Send),
 ) -> Result<SymbolVec, Error> {
     let (mut schedule, tails) = Schedule::new(&pieces, rounds);
     let mut queue = Queue::zeroed(schedule.len());
@@ -63,35 +65,38 @@ fn construct_in_planes<const P: usize>(
     text.drop_letters();
     let mut next_queue = Queue::zeroed(schedule.len());
 
-    for offset in (0..rounds).rev() {
-        let field = offset % Windows::<P>::CODES;
-        // New windows for all when they have run out, and otherwise for the pieces that join.
-        let refills = field + 1 == Windows::<P>::CODES || offset + 1 == rounds;
-        if refills {
-            windows.release_beyond(offset);
-        }
-        let joining = schedule.join(offset + 1, &mut queue);
-        queue.windows[joining.clone()].copy_from_slice(&windows.at(offset)[joining.clone()]);
-        segments.insert(0, Segment { entries: joining, base: 0 });
+    let slabs = team::lead(|team| {
+        for offset in (0..rounds).rev() {
+            let field = offset % Windows::<P>::CODES;
+            // New windows for all when they have run out, and otherwise for the pieces that join.
+            let refills = field + 1 == Windows::<P>::CODES || offset + 1 == rounds;
+            if refills {
+                windows.release_beyond(offset);
+            }
+            let joining = schedule.join(offset + 1, &mut queue);
+            queue.windows[joining.clone()].copy_from_slice(&windows.at(offset)[joining.clone()]);
+            segments.insert(0, Segment { entries: joining, base: 0 });
 
-        let round = Round {
-            queue: &queue,
-            shift: (field * P) as u32,
-            windows: refills.then_some(windows.at(offset)),
-            terminators: (offset == 0).then(|| schedule.starts_string()),
-            instructions: plan.instructions,
-        };
-        let quota = plan.slab_limit.div_ceil(INSERTION_WORK);
-        let shares = queue::share(&queue.ranks, &segments, &mut slabs, quota);
-        let inserted = insert(&mut slabs, &shares, &mut next_queue, &round);
-        segments = queue::next_segments(&slabs, &inserted, schedule.len_joined());
-        std::mem::swap(&mut queue, &mut next_queue);
+            let round = Round {
+                queue: &queue,
+                shift: (field * P) as u32,
+                windows: refills.then_some(windows.at(offset)),
+                terminators: (offset == 0).then(|| schedule.starts_string()),
+                instructions: plan.instructions,
+            };
+            let quota = plan.slab_limit.div_ceil(INSERTION_WORK);
+            let shares = queue::share(&queue.ranks, &segments, &mut slabs, quota);
+            let inserted = insert(&mut slabs, &shares, &mut next_queue, &round, team);
+            segments = queue::next_segments(&slabs, &inserted, schedule.len_joined());
+            std::mem::swap(&mut queue, &mut next_queue);
 
-        if offset > 0 {
-            slabs = split_large(slabs, &inserted, plan.slab_limit);
+            if offset > 0 {
+                slabs = split_large(slabs, &inserted, plan.slab_limit);
+            }
+            progress(slabs.iter().map(Slab::len).sum::<usize>() as f64 / text.len as f64);
         }
-        progress(slabs.iter().map(Slab::len).sum::<usize>() as f64 / text.len as f64);
-    }
+        slabs
+    });
     drop((queue, next_queue, windows, schedule));
     slab::join(&text, slabs)
 }
@@ -102,6 +107,7 @@ fn insert<const P: usize>(
     shares: &[Share],
     next_queue: &mut Queue,
     round: &Round,
+    team: &Team,
 ) -> Vec<Vec<u32>> {
     let mut sorted = next_queue.as_mut();
     let tasks =
@@ -113,7 +119,9 @@ fn insert<const P: usize>(
     if work < PARALLEL_WORK {
         tasks.into_iter().map(run).collect()
     } else {
-        tasks.into_par_iter().with_max_len(1).map(run).collect()
+        let mut inserted = vec![Vec::new(); tasks.len()];
+        team.for_each(tasks.into_iter().zip(&mut inserted), |(task, counts)| *counts = run(task));
+        inserted
     }
 }
 
