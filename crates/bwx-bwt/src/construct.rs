@@ -54,11 +54,7 @@ pub fn construct_with_progress(
     Ok(bwt)
 }
 
-fn run(
-    mut text: Text,
-    plan: Plan,
-    progress: &mut (dyn FnMut(f64) + Send),
-) -> Result<SymbolVec, Error> {
+fn run(mut text: Text, plan: Plan, progress: &mut dyn FnMut(f64)) -> Result<SymbolVec, Error> {
     let cuts = plan.cut_below.map(|threshold| Cuts::find(&text, threshold));
     let bounds = cuts.as_ref().map_or(text.starts.as_slice(), Cuts::bounds);
     let Some(rounds) = plan.rounds(&text, bounds) else {

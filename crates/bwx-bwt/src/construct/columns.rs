@@ -38,7 +38,7 @@ pub(super) fn construct(
     pieces: Pieces,
     rounds: usize,
     plan: &Plan,
-    progress: &mut (dyn FnMut(f64) + Send),
+    progress: &mut dyn FnMut(f64),
 ) -> Result<SymbolVec, Error> {
     let construct = match text.planes() {
         2 => construct_in_planes::<2>,
@@ -55,7 +55,7 @@ fn construct_in_planes<const P: usize>(
     pieces: Pieces,
     rounds: usize,
     plan: &Plan,
-    progress: &mut (dyn FnMut(f64) + Send),
+    progress: &mut dyn FnMut(f64),
 ) -> Result<SymbolVec, Error> {
     let (mut schedule, tails) = Schedule::new(&pieces, rounds);
     let mut queue = Queue::zeroed(schedule.len());

@@ -18,9 +18,10 @@ pub(super) struct Team<'a, 'scope> {
     watching: &'scope AtomicUsize,
 }
 
-pub(super) fn lead<R: Send>(rounds: impl FnOnce(&Team) -> R + Send) -> R {
+/// Runs `rounds` on this thread, with the others as its team.
+pub(super) fn lead<R>(rounds: impl FnOnce(&Team) -> R) -> R {
     let (is_over, watching) = (&AtomicBool::new(false), &AtomicUsize::new(0));
-    rayon::scope(|scope| {
+    rayon::in_place_scope(|scope| {
         let result = rounds(&Team { scope, is_over, watching });
         is_over.store(true, Relaxed);
         result
