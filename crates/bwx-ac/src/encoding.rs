@@ -1,5 +1,6 @@
 //! The saved form, which docs/format.md spells out. It does not depend on the layout in memory.
 
+use bwx_core::internal::varint;
 use bwx_core::{Alphabet, Permutation, Symbol};
 
 use crate::Automaton;
@@ -77,12 +78,8 @@ fn distances(values: impl Iterator<Item = u32> + Clone) -> impl Iterator<Item = 
     values.scan(0, |before, value| Some(value - std::mem::replace(before, value)))
 }
 
-fn put_number(out: &mut Vec<u8>, mut number: u32) {
-    while number >= 0x80 {
-        out.push(number as u8 | 0x80);
-        number >>= 7;
-    }
-    out.push(number as u8);
+fn put_number(out: &mut Vec<u8>, number: u32) {
+    varint::put(out, number as usize);
 }
 
 /// The least value, a width, and then what each value adds to the least in that many bits.
@@ -119,15 +116,11 @@ impl<'a> Input<'a> {
 
     #[inline]
     fn count(&mut self) -> Result<usize> {
-        let mut number = 0;
-        for shift in (0..32).step_by(7) {
-            let byte = self.byte()?;
-            number |= usize::from(byte & 0x7f) << shift;
-            if byte < 0x80 && u32::try_from(number).is_ok() {
-                return Ok(number);
-            }
+        match varint::take(&mut self.0) {
+            Ok(number) if u32::try_from(number).is_ok() => Ok(number),
+            Err(varint::Malformed::CutShort) => Err(Error::Damaged("it ends too early")),
+            _ => Err(Error::Damaged("a number is too large")),
         }
-        Err(Error::Damaged("a number is too large"))
     }
 
     fn labelled(

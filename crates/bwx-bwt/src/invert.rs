@@ -20,7 +20,6 @@
 //! ```
 
 mod extract;
-pub(crate) mod lanes;
 pub(crate) mod marks;
 pub(crate) mod survey;
 #[cfg(test)]

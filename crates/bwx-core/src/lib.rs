@@ -4,17 +4,18 @@
 compile_error!("bwx counts rows in usize, and needs a 64-bit target");
 
 mod alphabet;
+mod control;
 mod error;
-mod kernel;
+#[doc(hidden)]
+pub mod internal;
 mod names;
 mod permutation;
 mod rank;
 mod strings;
 mod symbols;
-#[doc(hidden)]
-pub mod walk;
 
 pub use alphabet::{Alphabet, Symbol};
+pub use control::{Cancelled, Control};
 pub use error::Error;
 pub use names::Names;
 pub use permutation::{Permutation, StringId};
@@ -25,7 +26,8 @@ pub use symbols::{Layout, RunSink, SymbolVec, SymbolVecBuilder};
 // Shared with the other bwx crates only. Hidden items are outside the compatibility promise.
 #[doc(hidden)]
 pub use {
-    kernel::{Buffer, InstructionSet, accelerated, prefetch, return_freed_memory},
+    internal::kernel::{Buffer, InstructionSet, accelerated, prefetch, return_freed_memory},
+    internal::walk,
     strings::PackedText,
     symbols::{DnaLines, Editor, PlaneSink, select_in_word},
 };

@@ -210,23 +210,6 @@ impl SymbolVec {
             }
     }
 
-    /// As [`Rank::rank`] for a symbol and a position within range, with no call in any layout. It is
-    /// for loops that mostly meet runs.
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn rank_inlined(&self, symbol: Symbol, position: usize) -> usize {
-        let Store::Runs(runs) = &self.store else { return self.rank(symbol, position) };
-        self.rank_before_block(symbol, position) + runs.rank_inlined(symbol, position)
-    }
-
-    /// The prefetch that goes with [`rank_inlined`](Self::rank_inlined).
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn prefetch_inlined(&self, position: usize) {
-        let Store::Runs(runs) = &self.store else { return self.prefetch(position) };
-        runs.prefetch_inlined(position);
-    }
-
     fn runs_in(&self, positions: Range<usize>) -> Vec<(Symbol, usize)> {
         let mut runs = Vec::new();
         self.for_each_run(positions, |symbol, len| runs.push((symbol, len)));

@@ -3,14 +3,13 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
+use bwx_core::internal::lanes::{interleave, jobs_per_task};
+use bwx_core::internal::{Meter, Stepper};
 use bwx_core::walk::{Interval, Next, Visitor, walk};
-use bwx_core::{Error, Rank, Symbol, SymbolVec, accelerated};
+use bwx_core::{Error, Symbol, SymbolVec, accelerated};
 use rayon::prelude::*;
 
 use crate::string_count;
-
-/// Strings that one task steps through in turn, so that their cache misses overlap.
-const MOST_LANES: usize = 64;
 
 /// For the string at each place of a BWT, the number of strings that are lexicographically smaller.
 /// Copies share a rank, so a stable sort by rank gives the lexicographic order.
@@ -23,15 +22,15 @@ pub fn lex_ranks(bwt: &SymbolVec) -> Result<Vec<u32>, Error> {
     walk(bwt, &CopyFinder { first_copy: &first_copy }, ());
     let first_copy = first_copy.into_inner().unwrap_or_else(PoisonError::into_inner);
 
-    let first_rows = bwt.first_rows();
+    let (stepper, meter) = (Stepper::new(bwt), Meter::start(strings as usize));
     let mut ranks = vec![0; strings as usize];
-    let lanes = ranks.len().div_ceil(rayon::current_num_threads()).clamp(1, MOST_LANES);
-    ranks.par_chunks_mut(lanes).enumerate().for_each(|(task, ranks)| {
-        let rows = (task * lanes..).zip(ranks).collect();
+    let task_len = jobs_per_task(ranks.len());
+    ranks.par_chunks_mut(task_len).enumerate().for_each(|(task, ranks)| {
         accelerated(
             #[inline(always)]
-            || follow_to_terminators(bwt, &first_rows, &first_copy, rows),
+            || follow_to_terminators(&stepper, &first_copy, task * task_len, ranks),
         );
+        meter.advance(ranks.len());
     });
     Ok(ranks)
 }
@@ -39,25 +38,26 @@ pub fn lex_ranks(bwt: &SymbolVec) -> Result<Vec<u32>, Error> {
 /// Whole strings stand in lexicographic order among the rows, and their rows hold the terminators.
 #[inline(always)]
 fn follow_to_terminators(
-    bwt: &SymbolVec,
-    first_rows: &[usize],
+    stepper: &Stepper<SymbolVec>,
     first_copy: &[u32],
-    mut lanes: Vec<(usize, &mut u32)>,
+    first_place: usize,
+    ranks: &mut [u32],
 ) {
-    while !lanes.is_empty() {
-        let mut lane = 0;
-        while let Some((row, lex_rank)) = lanes.get_mut(lane) {
-            let (symbol, rank) = bwt.symbol_and_rank(*row).expect("LF stays within the rows");
+    interleave(
+        ranks.len(),
+        #[inline(always)]
+        |job, lane: &mut (usize, usize)| *lane = (job, first_place + job),
+        #[inline(always)]
+        |(job, row)| {
+            let symbol;
+            (symbol, *row) = stepper.follow(*row);
+            stepper.prefetch(*row);
             if symbol == Symbol::TERMINATOR {
-                **lex_rank = first_copy[rank];
-                lanes.swap_remove(lane);
-            } else {
-                *row = first_rows[symbol.index()] + rank;
-                bwt.prefetch(*row);
-                lane += 1;
+                ranks[*job] = first_copy[*row];
             }
-        }
-    }
+            symbol != Symbol::TERMINATOR
+        },
+    );
 }
 
 /// Terminators in one interval belong to copies of one string.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use bwx_core::internal::varint;
 use bwx_core::{Editor, Symbol, SymbolVec, accelerated};
 use rayon::prelude::*;
 
@@ -56,14 +57,9 @@ impl Patches {
         }
     }
 
-    /// Appends a number, seven bits to a byte.
     #[inline(always)]
-    fn push(&mut self, mut step: usize) {
-        while step >= 0x80 {
-            self.steps.push(step as u8 | 0x80);
-            step >>= 7;
-        }
-        self.steps.push(step as u8);
+    fn push(&mut self, step: usize) {
+        varint::put(&mut self.steps, step);
     }
 
     /// Takes over the patches of `other`.
@@ -97,21 +93,15 @@ impl Patches {
 
     #[inline(always)]
     fn replay(&self, mut row: usize, first_step: usize, editor: &mut Editor) {
-        let (mut step, mut shift) = (0, 0);
-        for &byte in &self.steps[first_step..] {
-            step |= usize::from(byte & 0x7f) << shift;
-            shift += 7;
-            if byte >= 0x80 {
-                continue;
-            }
-            if step == END {
-                return;
-            }
+        let mut steps = &self.steps[first_step..];
+        while let Ok(step) = varint::take(&mut steps)
+            && step != END
+        {
             let (len, code) = (step >> self.code_bits, step & ((1 << self.code_bits) - 1));
             if code != KEEP {
                 editor.set(row..row + len, Symbol::new(code as u16 - 1));
             }
-            (row, step, shift) = (row + len, 0, 0);
+            row += len;
         }
     }
 }

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use bwx_core::internal::Stepper;
+use bwx_core::internal::lanes::{interleave, jobs_per_task};
 use bwx_core::{Rank, Strings, Symbol, accelerated};
 use rayon::prelude::*;
 
 use super::WalkError;
-use super::lanes::{Stepper, interleave, jobs_per_task};
 use super::marks::Marks;
 use super::survey::has_long_strings;
 use crate::search::Samples;
@@ -38,8 +39,8 @@ pub fn for_each_string<R: Rank, E: From<WalkError>>(
 
     let mut batch = Batch::new(&stepper);
     for place in places {
-        if place as usize >= stepper.strings {
-            return Err(WalkError::NoSuchString { place, strings: stepper.strings }.into());
+        if place as usize >= stepper.strings() {
+            return Err(WalkError::NoSuchString { place, strings: stepper.strings() }.into());
         }
         cutter.cut(place, |piece| batch.add(piece, &mut visit))?;
     }
@@ -70,10 +71,10 @@ fn samples_worth_making<R: Rank>(
     // A step in full lanes takes about this part of the time of a step alone.
     const LANE_GAIN: usize = 16;
     let wanted = at_most.unwrap_or(at_least);
-    if wanted <= stepper.strings / LANE_GAIN || !has_long_strings(stepper) {
+    if wanted <= stepper.strings() / LANE_GAIN || !has_long_strings(stepper) {
         return Ok(None);
     }
-    Samples::at_marks(stepper.bwt, Marks::at_most(1 << 20, 1024, stepper.bwt.len())).map(Some)
+    Samples::at_marks(stepper.bwt(), Marks::at_most(1 << 20, 1024, stepper.bwt().len())).map(Some)
 }
 
 /// A stretch of a string, to be spelled from its last letter to its first.
@@ -98,7 +99,7 @@ struct Cutter<'a> {
 impl<'a> Cutter<'a> {
     fn new<R: Rank>(stepper: &Stepper<R>, samples: Option<&'a Samples>) -> Self {
         let mut cuts: Vec<_> = samples.into_iter().flat_map(Samples::positions_and_rows).collect();
-        cuts.retain(|&(_, row)| row >= stepper.strings);
+        cuts.retain(|&(_, row)| row >= stepper.strings());
         cuts.par_sort_unstable();
         Self { samples, cuts }
     }
@@ -151,7 +152,7 @@ struct Lane {
 
 impl<'a, R: Rank> Batch<'a, R> {
     fn new(stepper: &'a Stepper<'a, R>) -> Self {
-        let alphabet = stepper.bwt.alphabet();
+        let alphabet = stepper.bwt().alphabet();
         let decode = |code| alphabet.decode(Symbol::new(code as u16)).unwrap_or(0);
         Self {
             stepper,
@@ -230,12 +231,12 @@ fn spell_pieces<R: Rank>(
             // A first piece is allowed one step more, on which it must meet the terminator.
             lane.limit = piece.len.map_or(usize::MAX, |len| len + piece.to_row.map_or(1, |_| 0));
             lane.backwards.clear();
-            stepper.bwt.prefetch(lane.row);
+            stepper.prefetch(lane.row);
         },
         #[inline(always)]
         |lane| {
             let mut reached = None;
-            if let Some((symbol, row)) = stepper.back(lane.row) {
+            if let Some((symbol, row)) = stepper.step(lane.row) {
                 lane.row = row;
                 lane.backwards.push(letters[symbol.index()]);
                 if lane.backwards.len() < lane.limit {

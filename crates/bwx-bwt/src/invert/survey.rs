@@ -3,11 +3,12 @@
 //! Walks start at every string's end and at every marked row, and stop at the next marked row.
 //! Following these links then crosses a string in strides.
 
+use bwx_core::internal::Stepper;
+use bwx_core::internal::lanes::{interleave, jobs_per_task};
 use bwx_core::{Rank, Symbol, accelerated};
 use rayon::prelude::*;
 
 use super::WalkError;
-use super::lanes::{Stepper, interleave, jobs_per_task};
 use super::marks::Marks;
 
 /// Where a walk towards the start of a string stopped, and after how many letters.
@@ -42,7 +43,7 @@ impl Survey {
     /// and one from a mark comes back to that mark at the latest.
     pub(crate) fn of<R: Rank>(bwt: &R, marks: Marks, long: usize) -> Result<Self, WalkError> {
         let stepper = Stepper::new(bwt);
-        let strings = stepper.strings;
+        let strings = stepper.strings();
         u32::try_from(strings).map_err(|_| WalkError::TooManyStrings(strings))?;
 
         let mut from_marks = vec![Link::default(); marks.len()];
@@ -122,17 +123,17 @@ fn walk_to_marks<R: Rank>(
                 #[inline(always)]
                 |job, lane: &mut Lane| {
                     *lane = Lane { job, row: start_row(job), letters: 0 };
-                    stepper.bwt.prefetch(lane.row);
+                    stepper.prefetch(lane.row);
                 },
                 #[inline(always)]
                 |lane| {
-                    let stop = if let Some((_, row)) = stepper.back(lane.row) {
+                    let stop = if let Some((_, row)) = stepper.step(lane.row) {
                         lane.row = row;
                         lane.letters += 1;
                         let Some(mark) = marks.at(row) else { return true };
                         mark
                     } else {
-                        marks.len() + stepper.bwt.rank(Symbol::TERMINATOR, lane.row)
+                        marks.len() + stepper.bwt().rank(Symbol::TERMINATOR, lane.row)
                     };
                     links[lane.job] = Link { letters: lane.letters, stop };
                     false
@@ -152,7 +153,7 @@ pub(crate) fn has_long_strings<R: Rank>(stepper: &Stepper<R>) -> bool {
     if stepper.mean_len() > LONG {
         return true;
     }
-    let probes = Marks::new(4 * LONG, stepper.bwt.len());
+    let probes = Marks::new(4 * LONG, stepper.bwt().len());
     let task_len = jobs_per_task(probes.len());
     (0..probes.len()).into_par_iter().step_by(task_len).any(|first| {
         let mut found = false;
@@ -166,7 +167,7 @@ pub(crate) fn has_long_strings<R: Rank>(stepper: &Stepper<R>) -> bool {
                     },
                     #[inline(always)]
                     |lane| {
-                        let Some((_, row)) = stepper.back(lane.row) else { return false };
+                        let Some((_, row)) = stepper.step(lane.row) else { return false };
                         lane.row = row;
                         lane.letters += 1;
                         found |= lane.letters > LONG;

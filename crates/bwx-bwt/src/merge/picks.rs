@@ -8,10 +8,11 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use bwx_core::internal::Stepper;
 use bwx_core::{Buffer, Rank, Symbol, SymbolVec, accelerated, prefetch};
 use rayon::prelude::*;
 
-use super::rounds::{Stepper, run_rounds};
+use super::rounds::{Walker, run_rounds};
 
 /// Where the guest's strings stand in the order of the union.
 #[derive(Clone, Copy)]
@@ -60,10 +61,10 @@ impl Search {
         };
         let (threads, strings) = (rayon::current_num_threads(), guest.strings());
         let walks_per_task =
-            (guest.symbols.len() / self.rows_per_walk / threads).max(self.walks_per_task);
+            (guest.bwt().len() / self.rows_per_walk / threads).max(self.walks_per_task);
         let tasks = strings.div_ceil(walks_per_task).max(1).next_multiple_of(threads);
         let (seeds, alphabet_size) =
-            (guest.symbols.len() / self.rows_per_seed, guest.symbols.alphabet().size());
+            (guest.bwt().len() / self.rows_per_seed, guest.bwt().alphabet().size());
 
         (0..tasks).into_par_iter().with_max_len(1).for_each(|task| {
             let ends = strings * task / tasks..strings * (task + 1) / tasks;
@@ -86,38 +87,11 @@ impl Search {
     fn seed(self, number: usize, host: &Bwt) -> Seed {
         // Evenly spaced rows could all belong to one of several similar strings.
         let jitter = (number.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) % self.rows_per_seed;
-        Seed { guest_row: number * self.rows_per_seed + jitter, host_rows: [0, host.symbols.len()] }
+        Seed { guest_row: number * self.rows_per_seed + jitter, host_rows: [0, host.bwt().len()] }
     }
 }
 
-struct Bwt<'a> {
-    symbols: &'a SymbolVec,
-    first_rows: Vec<usize>,
-}
-
-impl<'a> Bwt<'a> {
-    fn new(symbols: &'a SymbolVec) -> Self {
-        Bwt { symbols, first_rows: symbols.first_rows() }
-    }
-
-    fn strings(&self) -> usize {
-        self.symbols.count(Symbol::TERMINATOR)
-    }
-
-    /// Moves `row` by LF, and returns the symbol that it held.
-    #[inline(always)]
-    fn follow(&self, row: &mut usize) -> Symbol {
-        let (symbol, rank) = self.symbols.symbol_and_rank(*row).unwrap_or_default();
-        *row = self.first_rows[symbol.index()] + rank;
-        symbol
-    }
-
-    /// From the `rows` that sort before a suffix, those that do once `symbol` is put before it.
-    #[inline(always)]
-    fn prepend(&self, symbol: Symbol, rows: usize) -> usize {
-        self.first_rows[symbol.index()] + self.symbols.rank_inlined(symbol, rows)
-    }
-}
+type Bwt<'a> = Stepper<'a, SymbolVec>;
 
 #[derive(Clone, Copy, Default)]
 struct Walk {
@@ -131,14 +105,14 @@ struct Marker<'a> {
     picks: &'a [AtomicU64],
 }
 
-impl Stepper for Marker<'_> {
+impl Walker for Marker<'_> {
     type Walk = Walk;
 
     #[inline(always)]
     fn prefetch(&self, walk: &Walk) {
         prefetch(&self.picks[(walk.guest_row + walk.host_rows) / 64]);
-        self.guest.symbols.prefetch(walk.guest_row);
-        self.host.symbols.prefetch_inlined(walk.host_rows);
+        self.guest.prefetch(walk.guest_row);
+        self.host.prefetch(walk.host_rows);
     }
 
     #[inline(always)]
@@ -148,7 +122,8 @@ impl Stepper for Marker<'_> {
         if self.picks[row / 64].fetch_or(bit, Relaxed) & bit != 0 {
             return Symbol::TERMINATOR;
         }
-        let symbol = self.guest.follow(&mut walk.guest_row);
+        let symbol;
+        (symbol, walk.guest_row) = self.guest.follow(walk.guest_row);
         walk.host_rows = self.host.prepend(symbol, walk.host_rows);
         symbol
     }
@@ -168,14 +143,14 @@ struct Seeder<'a> {
     walks: Vec<Walk>,
 }
 
-impl Stepper for Seeder<'_> {
+impl Walker for Seeder<'_> {
     type Walk = Seed;
 
     #[inline(always)]
     fn prefetch(&self, seed: &Seed) {
-        self.guest.symbols.prefetch(seed.guest_row);
-        self.host.symbols.prefetch(seed.host_rows[0]);
-        self.host.symbols.prefetch(seed.host_rows[1]);
+        self.guest.prefetch(seed.guest_row);
+        self.host.prefetch(seed.host_rows[0]);
+        self.host.prefetch(seed.host_rows[1]);
     }
 
     #[inline(always)]
@@ -185,7 +160,8 @@ impl Stepper for Seeder<'_> {
             self.walks.push(Walk { guest_row, host_rows: least });
             return Symbol::TERMINATOR;
         }
-        let symbol = self.guest.follow(&mut seed.guest_row);
+        let symbol;
+        (symbol, seed.guest_row) = self.guest.follow(seed.guest_row);
         seed.host_rows = [self.host.prepend(symbol, least), self.host.prepend(symbol, most)];
         symbol
     }

@@ -11,7 +11,7 @@ const AHEAD: usize = 16;
 const FEWEST_SORTED: usize = 1 << 12;
 
 /// A kind of walk.
-pub(super) trait Stepper {
+pub(super) trait Walker {
     type Walk: Copy + Default;
 
     /// Asks for the memory that the walk's next step reads.
@@ -23,8 +23,8 @@ pub(super) trait Stepper {
 
 /// Advances `walks` until all have ended, or for `most_rounds`.
 #[inline(always)]
-pub(super) fn run_rounds<S: Stepper>(
-    stepper: &mut S,
+pub(super) fn run_rounds<S: Walker>(
+    walker: &mut S,
     mut walks: Vec<S::Walk>,
     alphabet_size: usize,
     most_rounds: usize,
@@ -37,9 +37,9 @@ pub(super) fn run_rounds<S: Stepper>(
         }
         let mut ahead = AHEAD.min(len - 1);
         for (turn, symbol) in symbols[..len].iter_mut().enumerate() {
-            stepper.prefetch(&walks[ahead]);
+            walker.prefetch(&walks[ahead]);
             ahead = if ahead + 1 < len { ahead + 1 } else { 0 };
-            *symbol = stepper.step(&mut walks[turn]);
+            *symbol = walker.step(&mut walks[turn]);
         }
         if len < FEWEST_SORTED {
             let mut symbols = symbols.iter();

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
+use bwx_core::internal::Stepper;
+use bwx_core::internal::lanes::{interleave, jobs_per_task};
 use bwx_core::{Rank, Symbol, accelerated};
 use rayon::prelude::*;
-
-use crate::invert::lanes::{Stepper, interleave, jobs_per_task};
 
 /// For each pattern, the rows whose suffixes start with it: one row for each occurrence.
 ///
@@ -46,7 +46,7 @@ fn find_in_turn<'a, R: Rank, P: AsRef<[u8]>>(
     patterns: &'a [P],
     found: &mut [Range<usize>],
 ) {
-    let bwt = stepper.bwt;
+    let bwt = stepper.bwt();
     interleave(
         patterns.len(),
         #[inline(always)]
@@ -57,9 +57,7 @@ fn find_in_turn<'a, R: Rank, P: AsRef<[u8]>>(
         |lane| {
             let Some((&letter, rest)) = lane.unmatched.split_last() else { return false };
             let Some(symbol) = symbols[usize::from(letter)] else { return false };
-            let first_row = stepper.first_rows[symbol.index()];
-            let start = first_row + bwt.rank(symbol, lane.rows.start);
-            let end = first_row + bwt.rank(symbol, lane.rows.end);
+            let Range { start, end } = stepper.extend(symbol, &lane.rows);
             if start == end {
                 return false;
             }
@@ -67,8 +65,8 @@ fn find_in_turn<'a, R: Rank, P: AsRef<[u8]>>(
                 found[lane.job] = start..end;
                 return false;
             }
-            bwt.prefetch(start);
-            bwt.prefetch(end);
+            stepper.prefetch(start);
+            stepper.prefetch(end);
             lane.unmatched = rest;
             lane.rows = start..end;
             true

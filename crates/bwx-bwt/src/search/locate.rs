@@ -8,13 +8,14 @@
 
 use std::borrow::Cow;
 
+use bwx_core::internal::Stepper;
+use bwx_core::internal::lanes::{interleave, jobs_per_task};
 use bwx_core::{Rank, Symbol, accelerated};
 use rayon::prelude::*;
 
 use super::Samples;
 use super::samples::BEST_RATE;
 use crate::invert::WalkError;
-use crate::invert::lanes::{Stepper, interleave, jobs_per_task};
 use crate::invert::marks::Marks;
 use crate::invert::survey::Survey;
 
@@ -90,7 +91,8 @@ impl<'a, R: Rank> Locator<'a, R> {
     /// A locator for `bwt`, with the samples that were made for it, if any. Constant time.
     pub fn new(bwt: &'a R, samples: Option<&'a Samples>) -> Result<Self, WalkError> {
         let stepper = Stepper::new(bwt);
-        u32::try_from(stepper.strings).map_err(|_| WalkError::TooManyStrings(stepper.strings))?;
+        u32::try_from(stepper.strings())
+            .map_err(|_| WalkError::TooManyStrings(stepper.strings()))?;
         samples.map(|samples| samples.check_rows(bwt.len())).transpose()?;
         let samples = samples.map(Cow::Borrowed);
         Ok(Self { stepper, samples, places_by_start: Vec::new(), rows_asked: 0 })
@@ -99,7 +101,7 @@ impl<'a, R: Rank> Locator<'a, R> {
     /// The position of each of `rows`, on all threads. Pass many rows at once: their cache misses
     /// overlap. Ends on any input.
     pub fn locate(&mut self, rows: &[usize]) -> Result<Vec<Position>, WalkError> {
-        let len = self.stepper.bwt.len();
+        let len = self.stepper.bwt().len();
         if let Some(&row) = rows.iter().find(|&&row| row >= len) {
             return Err(WalkError::NoSuchRow { row, rows: len });
         }
@@ -120,7 +122,7 @@ impl<'a, R: Rank> Locator<'a, R> {
     }
 
     fn sample_if_cheaper(&mut self) -> Result<(), WalkError> {
-        let Stepper { bwt, strings, .. } = self.stepper;
+        let (bwt, strings) = (self.stepper.bwt(), self.stepper.strings());
         let steps_a_row = match &self.samples {
             Some(Cow::Owned(_)) => return Ok(()),
             Some(stored) => stored.rate(),
@@ -152,7 +154,7 @@ impl<'a, R: Rank> Locator<'a, R> {
             #[inline(always)]
             |job, lane: &mut Lane| {
                 *lane = Lane { job, row: rows[job], ..Lane::default() };
-                self.stepper.bwt.prefetch(lane.row);
+                self.stepper.prefetch(lane.row);
             },
             #[inline(always)]
             |lane| {
@@ -174,7 +176,7 @@ impl<'a, R: Rank> Locator<'a, R> {
     #[inline(always)]
     fn advance(&self, lane: &mut Lane, rows: &[usize]) -> Result<Option<Position>, WalkError> {
         if lane.forward.len > 1 {
-            lane.row = lane.forward.halve(self.stepper.bwt);
+            lane.row = lane.forward.halve(self.stepper.bwt());
             return Ok(None);
         }
         if let Some(samples) = &self.samples
@@ -186,16 +188,16 @@ impl<'a, R: Rank> Locator<'a, R> {
             }
             return Ok(Some(Position { offset, ..sample }));
         }
-        if lane.steps > self.stepper.bwt.len() {
+        if lane.steps > self.stepper.bwt().len() {
             return Err(WalkError::NotABwt);
         }
         if let Some(offset) = lane.offset {
-            if lane.row < self.stepper.strings {
+            if lane.row < self.stepper.strings() {
                 return Ok(Some(Position::new(lane.row as u32, offset, offset + lane.steps)));
             }
             lane.forward = Bisection::for_shorter_suffix(&self.stepper, lane.row);
             lane.steps += 1;
-        } else if let Some((_, row)) = self.stepper.back(lane.row) {
+        } else if let Some((_, row)) = self.stepper.step(lane.row) {
             lane.row = row;
             lane.steps += 1;
         } else if let Some((place, len)) = self.string_starting_at(lane.row) {
@@ -209,7 +211,7 @@ impl<'a, R: Rank> Locator<'a, R> {
     /// The place and length of the string that is the suffix of `row`, if all strings are listed.
     #[inline(always)]
     fn string_starting_at(&self, row: usize) -> Option<(u32, usize)> {
-        let place = *self.places_by_start.get(self.stepper.bwt.rank(Symbol::TERMINATOR, row))?;
+        let place = *self.places_by_start.get(self.stepper.bwt().rank(Symbol::TERMINATOR, row))?;
         Some((place, self.samples.as_ref()?.span(place as usize).len()))
     }
 }
@@ -218,9 +220,8 @@ impl Bisection {
     /// Looks for the row whose suffix is that of `row` less its first letter (Ψ, the inverse of LF).
     #[inline(always)]
     fn for_shorter_suffix<R: Rank>(stepper: &Stepper<R>, row: usize) -> Self {
-        let code = stepper.first_rows.partition_point(|&first| first <= row) - 1;
-        let number = row - stepper.first_rows[code];
-        Self { symbol: Symbol::new(code as u16), number, start: 0, len: stepper.bwt.len() }
+        let symbol = stepper.first_symbol(row);
+        Self { symbol, number: row - stepper.first_row(symbol), start: 0, len: stepper.bwt().len() }
     }
 
     /// Drops half of the rows, and returns the first that is left.

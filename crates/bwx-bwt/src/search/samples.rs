@@ -3,12 +3,12 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use bwx_core::internal::Stepper;
 use bwx_core::{Rank, Symbol};
 use rayon::prelude::*;
 
 use super::Position;
 use crate::invert::WalkError;
-use crate::invert::lanes::Stepper;
 use crate::invert::marks::Marks;
 use crate::invert::survey::{Survey, has_long_strings};
 
@@ -56,8 +56,8 @@ impl Samples {
         let rows = bwt.len();
         let width = |largest: usize| (usize::BITS - largest.leading_zeros()) as usize;
         let bytes_at = |rate: usize| {
-            let strings = stepper.strings.min(rows / rate / STRIDES_WORTH_SAMPLING);
-            let bits = (rows / rate + strings) * width(rows) + strings * width(stepper.strings);
+            let strings = stepper.strings().min(rows / rate / STRIDES_WORTH_SAMPLING);
+            let bits = (rows / rate + strings) * width(rows) + strings * width(stepper.strings());
             bits.div_ceil(8)
         };
         let rate = (BEST_RATE.ilog2()..=Marks::MAX_RATE.ilog2())

@@ -4,15 +4,17 @@
 //! piece starts at an empty suffix or at every [`CUT`]th row, which gives even one long string
 //! enough of them. A first pass measures the pieces and links them into strings; a second writes.
 
+use bwx_core::internal::Stepper;
+use bwx_core::internal::lanes::interleave;
 use bwx_core::{Rank, Symbol, accelerated};
 use rayon::prelude::*;
 
-use super::{Error, Lf, Table};
+use super::{Error, Table};
 
 /// A prime, so that the cuts do not all fall on one of several copies of a string.
 const CUT: usize = 1021;
-/// The pieces that one task advances in turn.
-const LANES: usize = 128;
+/// The pieces that one task advances.
+const TASK: usize = 512;
 
 /// LRS: the length of each row's suffix.
 ///
@@ -36,7 +38,7 @@ pub fn document_array(bwt: &impl Rank) -> Result<Table, Error> {
 /// Numbered by first row: the strings' ends, and then the cuts after them.
 struct Pieces<'a, R> {
     bwt: &'a R,
-    lf: Lf<'a, R>,
+    stepper: Stepper<'a, R>,
     strings: usize,
     first_cut: usize,
 }
@@ -58,7 +60,7 @@ struct Extent {
 impl<'a, R: Rank> Pieces<'a, R> {
     fn new(bwt: &'a R) -> Self {
         let strings = bwt.count(Symbol::TERMINATOR);
-        Pieces { bwt, lf: Lf::new(bwt), strings, first_cut: strings.div_ceil(CUT) }
+        Pieces { bwt, stepper: Stepper::new(bwt), strings, first_cut: strings.div_ceil(CUT) }
     }
 
     fn count(&self) -> usize {
@@ -68,13 +70,13 @@ impl<'a, R: Rank> Pieces<'a, R> {
     /// Where each piece starts, and the length of the longest string.
     fn link(&self) -> Result<(Vec<Origin>, usize), Error> {
         let mut extents = vec![Extent::default(); self.count()];
-        extents.par_chunks_mut(LANES).enumerate().for_each(|(task, extents)| {
+        extents.par_chunks_mut(TASK).enumerate().for_each(|(task, extents)| {
             self.advance(
                 task,
                 #[inline(always)]
                 |piece, _, step, next| {
                     let next = next.map_or(0, |row| self.strings + row / CUT - self.first_cut);
-                    extents[piece % LANES] = Extent { rows: step + 1, next };
+                    extents[piece % TASK] = Extent { rows: step + 1, next };
                 },
                 |_| (),
             );
@@ -97,7 +99,7 @@ impl<'a, R: Rank> Pieces<'a, R> {
     /// The table of `value(piece, steps into it)`.
     fn tabulate(&self, largest: usize, value: impl Fn(usize, usize) -> usize + Sync) -> Table {
         let table = Table::zeros(self.bwt.len(), largest);
-        (0..self.count().div_ceil(LANES)).into_par_iter().for_each(|task| {
+        (0..self.count().div_ceil(TASK)).into_par_iter().for_each(|task| {
             self.advance(
                 task,
                 #[inline(always)]
@@ -124,29 +126,27 @@ impl<'a, R: Rank> Pieces<'a, R> {
             None => piece,
             Some(cut) => (self.first_cut + cut) * CUT,
         };
-        let pieces = task * LANES..self.count().min((task + 1) * LANES);
-        let mut lanes: Vec<(usize, usize)> =
-            pieces.map(|piece| (piece, first_row(piece))).collect();
+        let first = task * TASK;
         accelerated(
             #[inline(always)]
             || {
-                let mut step = 0;
-                while !lanes.is_empty() {
-                    let mut kept = 0;
-                    for lane in 0..lanes.len() {
-                        let (piece, row) = lanes[lane];
-                        let next = self.lf.forward(row);
-                        visit(piece, row, step, next);
-                        if let Some(next) = next.filter(|next| next % CUT != 0) {
-                            self.bwt.prefetch(next);
-                            expect(next);
-                            lanes[kept] = (piece, next);
-                            kept += 1;
-                        }
-                    }
-                    lanes.truncate(kept);
-                    step += 1;
-                }
+                interleave(
+                    TASK.min(self.count() - first),
+                    #[inline(always)]
+                    |job, lane: &mut (usize, usize, usize)| {
+                        *lane = (first + job, first_row(first + job), 0);
+                        self.stepper.prefetch(lane.1);
+                    },
+                    #[inline(always)]
+                    |(piece, row, step)| {
+                        let next = self.stepper.step(*row).map(|(_, next)| next);
+                        visit(*piece, *row, *step, next);
+                        let Some(next) = next.filter(|next| next % CUT != 0) else { return false };
+                        expect(next);
+                        (*row, *step) = (next, *step + 1);
+                        true
+                    },
+                );
             },
         );
     }

@@ -1,7 +1,7 @@
 //! The letters of all strings, end to end.
 
 use crate::alphabet::DNA_LETTERS;
-use crate::kernel::{PACKED_LETTERS, PackedDna, pack_dna};
+use crate::internal::kernel::{PACKED_LETTERS, PackedDna, pack_dna};
 use crate::{Alphabet, accelerated};
 
 /// All strings, each behind one slot for its terminator. A slot holds zero bits, so only the list

@@ -3,8 +3,6 @@
 //! The counts reach to the middle of the line, so a rank counts within one word: forwards in the
 //! second, backwards in the first.
 
-use std::ops::Range;
-
 use super::BLOCK;
 use super::dense::{Dense, code_at, matches};
 use crate::Symbol;
@@ -62,24 +60,24 @@ impl<'a> DnaLines<'a> {
         DnaLines { lines: dense.lines.as_chunks().0, block_ranks, len }
     }
 
+    /// As [`Rank::rank`](crate::Rank::rank), for a symbol and a position within range.
+    #[inline(always)]
+    pub(crate) fn rank(&self, symbol: Symbol, position: usize) -> usize {
+        let line = &self.lines[position / 128];
+        let same = matches(word(line, position), symbol.code());
+        self.block_ranks[position / BLOCK * SYMBOLS + symbol.index()]
+            + rank_in_line(line, symbol.index(), same, position)
+    }
+
     /// As [`Rank::symbol_and_rank`](crate::Rank::symbol_and_rank).
     #[inline(always)]
     pub fn symbol_and_rank(&self, position: usize) -> Option<(Symbol, usize)> {
         self.run_at(position).map(|(symbol, rank, _)| (symbol, rank))
     }
 
-    /// The symbol that fills `positions` and its first rank, if there is only one.
-    #[inline(always)]
-    pub(crate) fn only_symbol(&self, positions: &Range<usize>) -> Option<(Symbol, usize)> {
-        let (symbol, rank, known_len) = self.run_at(positions.start)?;
-        let is_filled = known_len >= positions.len()
-            || self.symbol_and_rank(positions.end - 1)? == (symbol, rank + positions.len() - 1);
-        is_filled.then_some((symbol, rank))
-    }
-
     /// The symbol, its rank, and how far its run goes on within the word.
     #[inline(always)]
-    fn run_at(&self, position: usize) -> Option<(Symbol, usize, usize)> {
+    pub(crate) fn run_at(&self, position: usize) -> Option<(Symbol, usize, usize)> {
         let line = self.lines.get(position / 128).filter(|_| position < self.len)?;
         let (mut code, mut differences) = (0, 0);
         for (bit, &plane) in word(line, position).iter().enumerate() {

@@ -1,11 +1,12 @@
 //! Bit vectors in independent blocks: as they are, or as Rice-coded gaps between the rarer bits.
 
 use bwx_core::accelerated;
+use bwx_core::internal::varint;
 use rayon::prelude::*;
 
 use super::Result;
 use super::bit_stream::{BitReader, BitWriter};
-use super::payload::{Payload, put_varint};
+use super::payload::Payload;
 
 const BLOCK_BITS: usize = 1 << 20;
 const BLOCK_WORDS: usize = BLOCK_BITS / 64;
@@ -23,7 +24,7 @@ const UNARY_STEP: u32 = 32;
 /// Needs a word for every 64 of the `len` bits. Bits past `len` are ignored.
 pub(super) fn encode(words: &[u64], len: usize) -> Vec<Vec<u8>> {
     let mut head = Vec::new();
-    put_varint(&mut head, len);
+    varint::put(&mut head, len);
     let blocks =
         words[..len.div_ceil(64)].par_chunks(BLOCK_WORDS).enumerate().map(|(block, words)| {
             let body = accelerated(
@@ -31,7 +32,7 @@ pub(super) fn encode(words: &[u64], len: usize) -> Vec<Vec<u8>> {
                 || encode_block(words, bits_in_block(block, len)),
             );
             let mut part = Vec::with_capacity(body.len() + 3);
-            put_varint(&mut part, body.len());
+            varint::put(&mut part, body.len());
             part.extend(body);
             part
         });
@@ -75,7 +76,7 @@ fn encode_block(words: &[u64], len: usize) -> Vec<u8> {
 
     let low_bits = (len / rare.max(1)).ilog2();
     let mut out = vec![mode, low_bits as u8];
-    put_varint(&mut out, rare);
+    varint::put(&mut out, rare);
     BitWriter::append(&mut out, rare * (low_bits as usize + 1) + (len >> low_bits), |writer| {
         let mut next = 0;
         for (i, mut word) in flipped(words, len, flip).enumerate() {

@@ -1,7 +1,9 @@
 //! Canonical Huffman codes over sparse sets of tokens.
 
+use bwx_core::internal::varint;
+
 use super::Result;
-use super::payload::{Payload, put_varint};
+use super::payload::Payload;
 
 /// Lengths are stored in five bits. That never binds: a code of 29 bits takes a total frequency
 /// above the 2^20 runs of a block.
@@ -34,10 +36,10 @@ impl CodeLengths {
     }
 
     pub(super) fn write(&self, out: &mut Vec<u8>) {
-        put_varint(out, self.0.len());
+        varint::put(out, self.0.len());
         let mut next_token = 0;
         for &(token, length) in &self.0 {
-            put_varint(out, (token - next_token) << LENGTH_BITS | length as usize);
+            varint::put(out, (token - next_token) << LENGTH_BITS | length as usize);
             next_token = token + 1;
         }
     }

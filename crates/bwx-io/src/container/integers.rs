@@ -1,8 +1,10 @@
 //! Integers in groups, each group as wide as its largest value needs.
 
+use bwx_core::internal::varint;
+
 use super::Result;
 use super::bit_stream::{BitReader, BitWriter, MAX_FIELD};
-use super::payload::{Payload, put_varint};
+use super::payload::Payload;
 
 /// Few enough that an outlier widens little, and enough to hide the byte that gives the width.
 const GROUP: usize = 128;
@@ -19,7 +21,7 @@ pub(super) fn encode(mut values: impl Iterator<Item = u64>) -> Vec<Vec<u8>> {
         }
         if group.len() < GROUP {
             let mut head = Vec::new();
-            put_varint(&mut head, count);
+            varint::put(&mut head, count);
             return vec![head, groups];
         }
     }

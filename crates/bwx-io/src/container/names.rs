@@ -1,21 +1,22 @@
 //! Names, each as the length of the start that it shares with the one before, and the rest.
 
 use bwx_core::Names;
+use bwx_core::internal::varint;
 
 use super::Result;
-use super::payload::{Payload, put_varint};
+use super::payload::Payload;
 
 /// The shared length takes one byte, which also bounds how far a file can expand.
 const MAX_SHARED: usize = u8::MAX as usize;
 
 pub(super) fn encode(names: &Names) -> Vec<Vec<u8>> {
     let mut out = Vec::new();
-    put_varint(&mut out, names.len());
+    varint::put(&mut out, names.len());
     let mut previous: &[u8] = &[];
     for name in names.iter() {
         let shared = previous.iter().zip(name).take(MAX_SHARED).take_while(|(a, b)| a == b).count();
         out.push(shared as u8);
-        put_varint(&mut out, name.len() - shared);
+        varint::put(&mut out, name.len() - shared);
         out.extend_from_slice(&name[shared..]);
         previous = name;
     }

@@ -1,15 +1,8 @@
 //! The byte-level parts of a payload, read with a check on every length.
 
-use super::{Error, Result, Tag};
+use bwx_core::internal::varint::{self, Malformed};
 
-/// Appends `value` seven bits at a time, lowest first (LEB128).
-pub(super) fn put_varint(out: &mut Vec<u8>, mut value: usize) {
-    while value >= 0x80 {
-        out.push(value as u8 | 0x80);
-        value >>= 7;
-    }
-    out.push(value as u8);
-}
+use super::{Error, Result, Tag};
 
 /// The unread part of a section.
 #[derive(Clone, Copy)]
@@ -43,19 +36,10 @@ impl<'a> Payload<'a> {
     }
 
     pub(super) fn varint(&mut self) -> Result<usize> {
-        let mut value = 0;
-        for shift in (0..usize::BITS).step_by(7) {
-            let byte = self.byte()?;
-            let digit = usize::from(byte & 0x7f);
-            if digit.leading_zeros() < shift {
-                break;
-            }
-            value |= digit << shift;
-            if byte < 0x80 {
-                return Ok(value);
-            }
-        }
-        Err(self.damaged("holds a number that is too large"))
+        varint::take(&mut self.rest).map_err(|fault| match fault {
+            Malformed::CutShort => self.damaged("is shorter than it declares"),
+            Malformed::TooLarge => self.damaged("holds a number that is too large"),
+        })
     }
 
     /// Refuses a count of items that could not fit in what is left, at one bit each.

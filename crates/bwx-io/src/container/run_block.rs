@@ -8,12 +8,13 @@ use std::cmp::Reverse;
 use std::num::NonZeroU8;
 use std::ops::Range;
 
+use bwx_core::internal::varint;
 use bwx_core::{RunSink, Symbol, SymbolVec};
 
 use super::Result;
 use super::bit_stream::{BitReader, BitWriter, top_bits};
 use super::huffman::{CodeLengths, DecodeTable};
-use super::payload::{Payload, put_varint};
+use super::payload::Payload;
 
 /// The rows of a block, and so the longest run.
 pub(super) const BLOCK_ROWS: usize = 1 << 20;
@@ -114,7 +115,7 @@ impl<'a> Encoder<'a> {
         self.tokenize(symbols, rows);
         let lengths = CodeLengths::for_frequencies(&self.frequencies);
         let mut table = Vec::new();
-        put_varint(&mut table, self.runs.len());
+        varint::put(&mut table, self.runs.len());
         lengths.write(&mut table);
 
         let mut bits = 0;
@@ -127,7 +128,7 @@ impl<'a> Encoder<'a> {
 
         let size = table.len() + bits.div_ceil(8);
         let mut block = Vec::with_capacity(size + 16);
-        put_varint(&mut block, size);
+        varint::put(&mut block, size);
         block.append(&mut table);
         let (runs, fields) = (self.runs.as_slice(), self.fields.as_slice());
         BitWriter::append(

@@ -1,10 +1,11 @@
 //! A symbol vector: its counts, then blocks of runs that threads code independently.
 
+use bwx_core::internal::varint;
 use bwx_core::{Alphabet, Layout, Rank, SymbolVec, accelerated};
 use rayon::prelude::*;
 
 use super::Result;
-use super::payload::{Payload, put_varint};
+use super::payload::Payload;
 use super::run_block::{BLOCK_ROWS, Block, Encoder, Ranking};
 
 // The file's block size is fixed for good; decoding fills one block of the vector from each.
@@ -12,7 +13,7 @@ const _: () = assert!(BLOCK_ROWS == SymbolVec::BLOCK);
 
 pub(super) fn encode(symbols: &SymbolVec) -> Vec<Vec<u8>> {
     let mut head = Vec::new();
-    symbols.counts().iter().for_each(|&count| put_varint(&mut head, count));
+    symbols.counts().iter().for_each(|&count| varint::put(&mut head, count));
     let ranking = Ranking::new(symbols.counts());
     let blocks = (0..symbols.len().div_ceil(BLOCK_ROWS)).into_par_iter().map_init(
         || Encoder::new(&ranking),

@@ -1,9 +1,9 @@
+use bwx_core::internal::varint;
 use bwx_core::{Alphabet, Layout, Names, Rank, Symbol, SymbolVec, SymbolVecBuilder};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::frame::{Encoding, Frame, append_checksum};
-use super::payload::put_varint;
 use super::*;
 
 const TAG: Tag = Tag::new(*b"TEST");
@@ -35,7 +35,7 @@ fn forged(encoding: Encoding, payload: &[u8]) -> Sections {
 
 fn varints(values: &[usize]) -> Vec<u8> {
     let mut bytes = Vec::new();
-    values.iter().for_each(|&value| put_varint(&mut bytes, value));
+    values.iter().for_each(|&value| varint::put(&mut bytes, value));
     bytes
 }
 

@@ -6,7 +6,7 @@
 use super::Pieces;
 use super::lines::{Counts, Line};
 use crate::Symbol;
-use crate::kernel::runs::{LongRuns, long_rank, long_run_at};
+use crate::internal::kernel::runs::{LongRuns, long_rank, long_run_at};
 
 const RUNS: usize = 16;
 

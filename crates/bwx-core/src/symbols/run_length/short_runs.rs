@@ -6,7 +6,7 @@
 use super::Pieces;
 use super::lines::{BODY_BYTES, Counts, DNA_SYMBOLS, Line};
 use crate::Symbol;
-use crate::kernel::runs::{LEN_BITS, LONGEST, short_rank, short_run_at};
+use crate::internal::kernel::runs::{LEN_BITS, LONGEST, short_rank, short_run_at};
 
 /// A line can hold the runs of any cell.
 const CELL_ROWS: usize = 32;

@@ -6,7 +6,9 @@
 
 use std::ops::Range;
 
-use crate::{DnaLines, Rank, Symbol, accelerated};
+use super::lanes::interleave;
+use super::{Stepper, checkpoint};
+use crate::{Rank, Symbol, accelerated};
 
 /// A level of more intervals than this is halved between two tasks. That also keeps the lines
 /// prefetched for one level in the cache until their turn.
@@ -125,16 +127,14 @@ pub trait Visitor: Sync {
 pub fn walk<R: Rank, V: Visitor>(bwt: &R, visitor: &V, root: V::Payload) {
     let strings = bwt.count(Symbol::TERMINATOR);
     if strings > 0 {
-        let first_rows = bwt.first_rows();
-        Walk { bwt, first_rows: &first_rows, visitor }.descend(vec![(0..strings, root)], 0);
+        Walk { stepper: Stepper::new(bwt), visitor }.descend(vec![(0..strings, root)], 0);
     }
 }
 
 type Level<V> = Vec<(Range<usize>, <V as Visitor>::Payload)>;
 
 struct Walk<'a, R, V> {
-    bwt: &'a R,
-    first_rows: &'a [usize],
+    stepper: Stepper<'a, R>,
     visitor: &'a V,
 }
 
@@ -166,9 +166,9 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
     #[inline(always)]
     fn prefetch(&self, intervals: &[(Range<usize>, V::Payload)]) {
         for (rows, _) in intervals {
-            self.bwt.prefetch(rows.start);
+            self.stepper.prefetch(rows.start);
             if rows.len() > ROWS_LIKELY_IN_ONE_LINE {
-                self.bwt.prefetch(rows.end);
+                self.stepper.prefetch(rows.end);
             }
         }
     }
@@ -176,32 +176,29 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
     /// Moves each interval down to the next with a terminator or a choice, many at a time. Most
     /// intervals of reads have neither, and this takes a fraction of the instructions of a visit.
     #[inline(always)]
-    fn pass_single_letters(&self, dna: DnaLines, level: &mut Level<V>) {
-        const LANES: usize = 24;
-        let mut lanes: [usize; LANES] = std::array::from_fn(|lane| lane);
-        let mut busy = level.len().min(LANES);
-        let (mut waiting, mut turn) = (busy, 0);
-        while busy > 0 {
-            let rows = &mut level[lanes[turn]].0;
-            match dna.only_symbol(rows) {
+    fn pass_single_letters(&self, level: &mut Level<V>) {
+        let starts: Vec<_> = level.iter().map(|(rows, _)| rows.clone()).collect();
+        interleave(
+            starts.len(),
+            #[inline(always)]
+            |job, lane: &mut (usize, Range<usize>)| {
+                *lane = (job, starts[job].clone());
+                self.stepper.prefetch(lane.1.start);
+            },
+            #[inline(always)]
+            |(job, rows)| match self.stepper.only_symbol(rows) {
                 // The root of a single string has one row, and must not lead through all the others.
-                Some((letter, rank)) if letter != Symbol::TERMINATOR && rows.len() > 1 => {
-                    let start = self.first_rows[letter.index()] + rank;
+                Some((letter, start)) if letter != Symbol::TERMINATOR && rows.len() > 1 => {
                     *rows = start..start + rows.len();
-                    dna.prefetch(start);
-                }
-                _ if waiting < level.len() => {
-                    lanes[turn] = waiting;
-                    dna.prefetch(level[waiting].0.start);
-                    waiting += 1;
+                    self.stepper.prefetch(start);
+                    true
                 }
                 _ => {
-                    busy -= 1;
-                    lanes[turn] = lanes[busy];
+                    level[*job].0 = rows.clone();
+                    false
                 }
-            }
-            turn = if turn + 1 < busy { turn + 1 } else { 0 };
-        }
+            },
+        );
     }
 
     /// Replaces `level` by the next one until it is empty or worth sharing.
@@ -212,19 +209,18 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
         let mut visits = 0;
         loop {
             visits += level.len();
-            if V::PASSES_SINGLE_LETTERS
-                && let Some(dna) = self.bwt.dna_lines()
-            {
-                self.pass_single_letters(dna, level);
+            checkpoint();
+            if V::PASSES_SINGLE_LETTERS {
+                self.pass_single_letters(level);
             }
             let mut prefetched = 0;
             for (rows, payload) in level.drain(..) {
                 children.clear();
-                self.bwt.for_each_symbol_in(
+                self.stepper.bwt().for_each_symbol_in(
                     rows.clone(),
                     #[inline(always)]
                     |symbol, ranks| {
-                        let first = self.first_rows[symbol.index()];
+                        let first = self.stepper.first_row(symbol);
                         children.push(Child {
                             symbol,
                             start: first + ranks.start,

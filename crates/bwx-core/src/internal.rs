@@ -1,0 +1,10 @@
+//! What the other bwx crates share. It is outside the compatibility promise.
+
+pub(crate) mod kernel;
+pub mod lanes;
+mod stepper;
+pub mod varint;
+pub mod walk;
+
+pub use crate::control::{Meter, checkpoint, pool};
+pub use stepper::Stepper;

@@ -1,0 +1,111 @@
+//! The LF step: from a suffix's row to that of the suffix which is one letter longer.
+
+use std::ops::Range;
+
+use crate::{DnaLines, Rank, Symbol};
+
+/// A BWT with the table that turns ranks into rows. Rows must be within it.
+///
+/// The terminator's "rows" are its ranks: the strings in lexicographic order.
+pub struct Stepper<'a, R> {
+    bwt: &'a R,
+    dna: Option<DnaLines<'a>>,
+    first_rows: Vec<usize>,
+}
+
+impl<'a, R: Rank> Stepper<'a, R> {
+    /// Takes a step for each symbol of the alphabet.
+    pub fn new(bwt: &'a R) -> Self {
+        Self { bwt, dna: bwt.dna_lines(), first_rows: bwt.first_rows() }
+    }
+
+    /// The BWT.
+    #[inline(always)]
+    pub fn bwt(&self) -> &'a R {
+        self.bwt
+    }
+
+    /// The number of strings.
+    #[inline(always)]
+    pub fn strings(&self) -> usize {
+        self.first_rows[1]
+    }
+
+    /// The mean length of a string, its terminator included.
+    pub fn mean_len(&self) -> usize {
+        self.bwt.len().div_ceil(self.strings().max(1)).max(1)
+    }
+
+    /// The first row whose suffix starts with `symbol`.
+    #[inline(always)]
+    pub fn first_row(&self, symbol: Symbol) -> usize {
+        self.first_rows[symbol.index()]
+    }
+
+    /// The symbol with which the suffix at `row` starts.
+    #[inline(always)]
+    pub fn first_symbol(&self, row: usize) -> Symbol {
+        Symbol::new(self.first_rows[1..].partition_point(|&first| first <= row) as u16)
+    }
+
+    /// Asks for what a step from `row` reads.
+    #[inline(always)]
+    pub fn prefetch(&self, row: usize) {
+        match &self.dna {
+            Some(dna) => dna.prefetch(row),
+            None => self.bwt.prefetch(row),
+        }
+    }
+
+    /// The symbol at `row`, the row that it leads to, and how many rows from `row` on are known to
+    /// hold it: one at least. Past the end there are terminators.
+    #[inline(always)]
+    pub fn follow_run(&self, row: usize) -> (Symbol, usize, usize) {
+        let found = match &self.dna {
+            Some(dna) => dna.run_at(row),
+            None => self.bwt.symbol_and_rank(row).map(|(symbol, rank)| (symbol, rank, 1)),
+        };
+        let (symbol, rank, len) = found.unwrap_or((Symbol::TERMINATOR, 0, 1));
+        (symbol, self.first_row(symbol) + rank, len)
+    }
+
+    /// The symbol at `row`, and the row that it leads to.
+    #[inline(always)]
+    pub fn follow(&self, row: usize) -> (Symbol, usize) {
+        let (symbol, next, _) = self.follow_run(row);
+        (symbol, next)
+    }
+
+    /// As [`follow`](Self::follow), and prefetches the new row. `None` for a whole string.
+    #[inline(always)]
+    pub fn step(&self, row: usize) -> Option<(Symbol, usize)> {
+        let (symbol, next) = self.follow(row);
+        self.prefetch(next);
+        (symbol != Symbol::TERMINATOR).then_some((symbol, next))
+    }
+
+    /// From the `rows` that sort before a string, those that do once `symbol` is put before it.
+    #[inline(always)]
+    pub fn prepend(&self, symbol: Symbol, rows: usize) -> usize {
+        self.first_row(symbol)
+            + match &self.dna {
+                Some(dna) => dna.rank(symbol, rows),
+                None => self.bwt.rank(symbol, rows),
+            }
+    }
+
+    /// From the rows that start with a string, those that start with `symbol` and that string.
+    #[inline(always)]
+    pub fn extend(&self, symbol: Symbol, rows: &Range<usize>) -> Range<usize> {
+        self.prepend(symbol, rows.start)..self.prepend(symbol, rows.end)
+    }
+
+    /// The symbol that fills `rows` and the row that the first leads to, if there is only one.
+    #[inline(always)]
+    pub fn only_symbol(&self, rows: &Range<usize>) -> Option<(Symbol, usize)> {
+        let (symbol, next, known_len) = self.follow_run(rows.start);
+        let is_filled =
+            known_len >= rows.len() || self.prepend(symbol, rows.end) == next + rows.len();
+        is_filled.then_some((symbol, next))
+    }
+}
