@@ -5,9 +5,10 @@ use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
-use bwx::Event;
+use bwx::{Event, Notice};
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::advice;
 use crate::units::{Bytes, Count};
 
 const REDRAW_EVERY: Duration = Duration::from_millis(120);
@@ -46,8 +47,16 @@ impl Console {
             Event::Progress { stage, done, total } => {
                 self.stage(format_args!("{stage}: {}%", 100 * done / total.max(1)));
             }
-            Event::Notice(notice) => self.notice(notice),
+            Event::TypedNotice(notice) => self.advise(notice),
             _ => {}
+        }
+    }
+
+    /// Passes on a notice of the library's, with the flags that bear on it.
+    pub(crate) fn advise(&self, notice: &Notice) {
+        match advice::for_notice(notice) {
+            Some(advice) => self.notice(format_args!("{notice}; {advice}")),
+            None => self.notice(notice),
         }
     }
 

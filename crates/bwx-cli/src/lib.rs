@@ -1,6 +1,7 @@
 #![doc = include_str!("../README.md")]
 #![forbid(unsafe_code)]
 
+mod advice;
 mod arguments;
 mod commands;
 mod console;
@@ -39,8 +40,8 @@ struct Cli {
 ///
 /// It sets up rayon's global pool and handles signals, so call it once, as a program's `main`.
 pub fn main() -> ExitCode {
-    let cli = Cli::from_arg_matches(&help::command().get_matches());
-    let cli = cli.unwrap_or_else(|usage| usage.exit());
+    let matches = help::command().get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|usage| usage.exit());
     let console = Console::new(cli.quiet);
     let outcome = run(cli, &console);
     console.clear();
@@ -49,7 +50,10 @@ pub fn main() -> ExitCode {
         Err(Ok(usage)) => usage.exit(),
         Err(Err(error)) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(Err(error)) => {
-            console.error(one_line(&error));
+            match advice::for_error(matches.subcommand_name().unwrap_or_default(), &error) {
+                Some(advice) => console.error(format_args!("{}; {advice}", one_line(&error))),
+                None => console.error(one_line(&error)),
+            }
             ExitCode::FAILURE
         }
     }

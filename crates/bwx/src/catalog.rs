@@ -4,6 +4,7 @@
 //! with both strands strings `2i` and `2i + 1`. A *place* is a string's position in the order of
 //! the index, and is all that a BWT, an XBW or an automaton knows of it.
 
+pub(crate) mod file;
 mod name;
 mod origins;
 mod sections;
@@ -11,11 +12,11 @@ mod sections;
 use bwx_core::{Alphabet, Names, Permutation};
 use bwx_io::container::Order;
 
+pub use file::Summary;
 pub use name::Name;
 pub use origins::{Origin, Origins, Strand};
-pub(crate) use sections::{FORGOTTEN, NAMES};
 
-use crate::{Error, Result};
+use crate::{Error, ErrorKind, Result};
 
 /// What an index knows of its input. Every accessor takes constant time.
 #[derive(Clone, Debug)]
@@ -110,9 +111,7 @@ impl Catalog {
     /// `2i` and `2i + 1`. Fails if the input order was forgotten.
     pub fn input_numbers(&self) -> Result<impl ExactSizeIterator<Item = u32>> {
         if !self.has_input_order() {
-            return Err(Error::refused(
-                "the index does not hold the input order: it was built with --forget-order",
-            ));
+            return Err(Error::of_kind(ErrorKind::NoInputOrder, ""));
         }
         Ok((0..self.strings).map(|place| self.tie_breaker(place)))
     }

@@ -1,17 +1,19 @@
 //! An Aho-Corasick automaton with its catalog, and scanning texts with it.
 
+pub mod lookup;
 mod scan;
 
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::Path;
 
 use bwx_ac::Automaton;
 pub use bwx_ac::MatchKind;
 use bwx_core::{Strings, SymbolVec};
-use bwx_io::container::{Kind, Metadata, Order, Sections, Tag};
+use bwx_io::container::{Kind, Metadata, Order, Reader, Sections, Tag};
 pub use scan::Occurrence;
 
-use crate::{Catalog, Error, Index, Origins, Result, Stored, Summary, Trie, file};
+use crate::catalog::file;
+use crate::{Catalog, Error, Index, Origins, Result, Summary, Trie};
 
 /// What [`Automaton::to_bytes`] gives.
 const AUTOMATON: Tag = Tag::new(*b"AHOC");
@@ -79,9 +81,20 @@ impl Dictionary {
         Ok(Index::new(self.bwt()?, self.catalog.clone()))
     }
 
-    /// Opens a file of kind `ac`, or standard input for `-`: see [`Stored::open`].
+    /// Opens a file of kind `ac`, or standard input for `-`: see [`read_from`](Self::read_from).
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Stored::open_kind(path.as_ref(), Kind::Automaton)?.into_dictionary()
+        file::open(path.as_ref(), |reader| file::read_kind(reader, Kind::Automaton, Self::read))
+    }
+
+    /// Reads the bytes of a `.bwx` file from a reader or a slice, with the checks of
+    /// [`Stored::read_from`](crate::Stored::read_from).
+    ///
+    /// # Errors
+    ///
+    /// If reading fails, or the bytes are damaged, of another kind, of a later release, or too
+    /// many for the memory. [`Error::kind`] tells which.
+    pub fn read_from(input: impl Read) -> Result<Self> {
+        file::read_kind(Reader::new(input)?, Kind::Automaton, Self::read)
     }
 
     /// The automaton itself, whose pattern numbers are places.

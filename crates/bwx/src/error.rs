@@ -1,14 +1,21 @@
 //! The crate's error type.
 
+mod kind;
+
+use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
 
 use bwx_io::{container, exchange, output, sequences};
 
+pub use kind::ErrorKind;
+
 /// The result of the library's fallible calls.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why a call failed. The message is one line, complete without its sources.
+///
+/// The variants tell which part of the library failed, and [`kind`](Self::kind) what went wrong.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
@@ -61,11 +68,46 @@ pub enum Error {
     /// An automaton could not be built or loaded.
     #[error(transparent)]
     Automaton(#[from] bwx_ac::Error),
+    /// The work was stopped through its [`Control`](crate::Control).
+    #[error(transparent)]
+    Cancelled(#[from] bwx_core::Cancelled),
 }
 
 impl Error {
     pub(crate) fn refused(why: impl Into<String>) -> Self {
         Self::Refused(why.into())
+    }
+
+    /// A refusal of this kind: its opening words, and then `rest`.
+    pub(crate) fn of_kind(kind: ErrorKind, rest: impl Display) -> Self {
+        Self::Refused(format!("{}{rest}", kind.opening()))
+    }
+
+    /// What went wrong, whichever file or part of the library it concerns.
+    pub fn kind(&self) -> ErrorKind {
+        use bwx_ac::Error as Automaton;
+        match self {
+            _ if self.io_error().is_some() => ErrorKind::Io,
+            Self::File { cause, .. } => cause.kind(),
+            Self::Refused(why) => ErrorKind::of_refusal(why),
+            Self::Cancelled(_) => ErrorKind::Cancelled,
+            Self::Container(container::Error::Newer(_))
+            | Self::Automaton(Automaton::NewerEncoding(_)) => ErrorKind::Newer,
+            Self::Container(container::Error::NotAnIndex { .. })
+            | Self::Exchange(exchange::Error::WrongFormat { .. } | exchange::Error::NotText(_)) => {
+                ErrorKind::WrongKind
+            }
+            Self::Container(container::Error::TooLarge { .. })
+            | Self::Exchange(exchange::Error::TooLarge { .. }) => ErrorKind::OutOfMemory,
+            Self::Container(container::Error::Damaged(_))
+            | Self::Exchange(exchange::Error::Damaged { .. })
+            | Self::Automaton(Automaton::Damaged(_) | Automaton::NotABwt)
+            | Self::Walk(_)
+            | Self::Table(_)
+            | Self::Xbw(_) => ErrorKind::Damaged,
+            Self::Core(_) | Self::Sequences(_) | Self::Automaton(_) => ErrorKind::InvalidInput,
+            _ => ErrorKind::Other,
+        }
     }
 
     /// The error for parts of a file that contradict each other.

@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display};
 
+use bwx_io::sequences;
+
 /// A callback for [`Event`]s. It may be called from any thread; `&|_| ()` ignores them.
 pub type Observer<'a> = &'a (dyn Fn(Event<'_>) + Sync);
 
@@ -22,6 +24,46 @@ pub enum Event<'a> {
     },
     /// Something that the user should know, such as letters that were replaced.
     Notice(&'a dyn Display),
+    /// The notice just sent, as a value to match. Handle one form or the other.
+    TypedNotice(&'a Notice),
+}
+
+/// Something that the user should know. It displays as one line.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Notice {
+    /// Reading changed, skipped or decided something.
+    Input(sequences::Notice),
+    /// The build is likely to outgrow its memory budget.
+    #[non_exhaustive]
+    BudgetRunningOut {
+        /// About the budget that would do, in bytes.
+        needed: usize,
+    },
+    /// The text of a BWT has both `N` and `T`, and is taken to sort `T` first.
+    AssumedLetterOrder,
+}
+
+impl Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Input(notice) => notice.fmt(f),
+            Self::BudgetRunningOut { needed } => write!(
+                f,
+                "the memory budget is likely to run out: this input needs about {}M",
+                needed.div_ceil(1_000_000)
+            ),
+            Self::AssumedLetterOrder => {
+                f.write_str("the text has both N and T, and is taken in ropebwt's order, $ACGTN")
+            }
+        }
+    }
+}
+
+/// Sends a notice in both its forms.
+pub(crate) fn notify(observer: Observer<'_>, notice: Notice) {
+    observer(Event::Notice(&notice));
+    observer(Event::TypedNotice(&notice));
 }
 
 /// A step of a pipeline. It displays as what is being done.

@@ -1,15 +1,27 @@
 //! The BWT of a collection, with its catalog.
 
-use std::io::Write;
+mod arrange;
+mod export;
+mod extract;
+pub mod query;
+mod samples;
+
+use std::io::{Read, Write};
 use std::path::Path;
 
 use bwx_bwt::invert;
 use bwx_bwt::search::Samples;
 use bwx_core::{Rank, Strings, Symbol, SymbolVec};
-use bwx_io::container::{Kind, Metadata, Sections, Tag};
+use bwx_io::container::{Kind, Metadata, Reader, Sections, Tag};
 
-use crate::room::expect_room;
-use crate::{Catalog, Error, Origins, Result, SampleRate, Stored, Summary, file, samples};
+pub(crate) use arrange::unreachable_order;
+pub(crate) use export::{has_n_and_t, strings_with_n_and_t_swapped};
+pub use extract::Record;
+pub use samples::SampleRate;
+
+use crate::catalog::file;
+use crate::memory::expect_room;
+use crate::{Catalog, Error, Origins, Result, Summary};
 
 const BWT: Tag = Tag::new(*b"BWT ");
 
@@ -33,9 +45,20 @@ impl Index {
         Self { bwt, catalog, samples: None, sample_rate: SampleRate::Auto, input_runs: None }
     }
 
-    /// Opens a file of kind `bwt`, or standard input for `-`: see [`Stored::open`].
+    /// Opens a file of kind `bwt`, or standard input for `-`: see [`read_from`](Self::read_from).
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Stored::open_kind(path.as_ref(), Kind::Bwt)?.into_index()
+        file::open(path.as_ref(), |reader| file::read_kind(reader, Kind::Bwt, Self::read))
+    }
+
+    /// Reads the bytes of a `.bwx` file from a reader or a slice, with the checks of
+    /// [`Stored::read_from`](crate::Stored::read_from).
+    ///
+    /// # Errors
+    ///
+    /// If reading fails, or the bytes are damaged, of another kind, of a later release, or too
+    /// many for the memory. [`Error::kind`] tells which.
+    pub fn read_from(input: impl Read) -> Result<Self> {
+        file::read_kind(Reader::new(input)?, Kind::Bwt, Self::read)
     }
 
     /// The BWT itself, with rank and select.
@@ -120,6 +143,10 @@ impl Index {
         Ok(Summary { samples: is_sampled, ..summary })
     }
 
+    pub(crate) fn has_samples(&self) -> bool {
+        self.samples.is_some()
+    }
+
     pub(crate) fn metadata(&self) -> Metadata {
         let mut metadata = self.catalog.metadata(Kind::Bwt);
         metadata.symbols = self.bwt.len();
@@ -127,9 +154,10 @@ impl Index {
         metadata
     }
 
-    pub(crate) fn read(catalog: Catalog, sections: &Sections) -> Result<Self> {
+    pub(crate) fn read(catalog: Catalog, metadata: &Metadata, sections: &Sections) -> Result<Self> {
         let bwt = sections.symbols(BWT)?;
         catalog.expect_strings(bwt.count(Symbol::TERMINATOR))?;
+        file::expect_sizes(metadata, bwt.len(), 0)?;
         let samples = samples::read(sections, &bwt)?;
         Ok(Self { samples, ..Self::new(bwt, catalog) })
     }

@@ -11,7 +11,7 @@ use bwx_io::output::Output;
 use bwx_io::sequences::{Format, ReadOptions, Reader, Record};
 use bwx_order::concat::join_cycles;
 
-use crate::{Builder, Error, Event, Index, Observer, Order, Result, Stage, budget};
+use crate::{Builder, Error, ErrorKind, Event, Index, Observer, Order, Result, Stage, memory};
 use store::Store;
 
 /// The program itself, and its threads.
@@ -132,7 +132,7 @@ impl Reorder {
         mut outputs: Vec<Output>,
         observer: Observer<'_>,
     ) -> Result<Report> {
-        let memory = self.builder.memory.unwrap_or_else(budget::default_budget);
+        let memory = self.builder.memory.unwrap_or_else(memory::default_budget);
         let for_records = memory_for_records(memory, &reader);
         let held = for_records + (1 + mates.len()) * READER_BYTES;
         let store = Store::new(for_records, self.builder.tmp_dir.clone())?;
@@ -146,9 +146,10 @@ impl Reorder {
         let for_index = memory.saturating_sub(held);
         let built = self.builder.clone().memory(Some(for_index)).read(reader, observer);
         let index = built.map_err(|error| match error {
-            Error::Refused(why) if why.contains("--memory") => {
-                Error::refused(format!("{why}, and {}M more to reorder", held.div_ceil(1_000_000)))
-            }
+            _ if error.kind() == ErrorKind::OverBudget => Error::refused(format!(
+                "{error}, and {}M more to reorder",
+                held.div_ceil(1_000_000)
+            )),
             other => other,
         })?;
         let mut copier = copier.lock().unwrap_or_else(PoisonError::into_inner);
@@ -183,9 +184,12 @@ impl Reorder {
         let needed = PROGRAM_BYTES + held + bwt.heap_bytes() + records * JOINING_BYTES_A_STRING;
         if needed > memory {
             let megabytes = needed.div_ceil(1_000_000);
-            return Err(Error::refused(format!(
-                "ordering for a concatenation needs --memory {megabytes}M or more"
-            )));
+            return Err(Error::of_kind(
+                ErrorKind::OverBudget,
+                format_args!(
+                    "is too small: ordering for a concatenation needs {megabytes}M or more"
+                ),
+            ));
         }
         let concatenation = join_cycles(&bwt)?;
         let runs = concatenation.runs();

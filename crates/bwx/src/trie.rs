@@ -1,16 +1,17 @@
 //! The XBW of a collection, with its catalog.
 
-use std::io::Write;
+use std::io::{Read, Write};
 use std::path::Path;
 
 use bwx_core::{Layout, Rank, Strings, SymbolVec};
-use bwx_io::container::{Kind, Metadata, Order, Sections, Tag};
+use bwx_io::container::{Kind, Metadata, Order, Reader, Sections, Tag};
 use bwx_order::Arrangement;
 use bwx_xbw::Xbw;
 
+use crate::catalog::file;
 use crate::index::strings_of;
-use crate::room::expect_room;
-use crate::{Catalog, Error, Index, Origins, Result, Stored, Summary, file};
+use crate::memory::expect_room;
+use crate::{Catalog, Error, Index, Origins, Result, Summary};
 
 const LABELS: Tag = Tag::new(*b"XBWT");
 const LAST: Tag = Tag::new(*b"XBWL");
@@ -50,9 +51,20 @@ impl Trie {
         Ok(Index::new(self.bwt()?, self.catalog))
     }
 
-    /// Opens a file of kind `xbw`, or standard input for `-`: see [`Stored::open`].
+    /// Opens a file of kind `xbw`, or standard input for `-`: see [`read_from`](Self::read_from).
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Stored::open_kind(path.as_ref(), Kind::Xbw)?.into_trie()
+        file::open(path.as_ref(), |reader| file::read_kind(reader, Kind::Xbw, Self::read))
+    }
+
+    /// Reads the bytes of a `.bwx` file from a reader or a slice, with the checks of
+    /// [`Stored::read_from`](crate::Stored::read_from).
+    ///
+    /// # Errors
+    ///
+    /// If reading fails, or the bytes are damaged, of another kind, of a later release, or too
+    /// many for the memory. [`Error::kind`] tells which.
+    pub fn read_from(input: impl Read) -> Result<Self> {
+        file::read_kind(Reader::new(input)?, Kind::Xbw, Self::read)
     }
 
     /// The XBW itself, with navigation.
@@ -129,7 +141,7 @@ impl Trie {
         metadata
     }
 
-    pub(crate) fn read(catalog: Catalog, sections: &Sections) -> Result<Self> {
+    pub(crate) fn read(catalog: Catalog, metadata: &Metadata, sections: &Sections) -> Result<Self> {
         let labels = sections.symbols(LABELS)?;
         let (last, len) = sections.bits(LAST)?;
         if len != labels.len() {
@@ -140,6 +152,7 @@ impl Trie {
         copies.iter_mut().for_each(|copies| *copies = copies.wrapping_add(1));
         let xbw = Xbw::from_parts(labels, last, copies).map_err(Error::damaged)?;
         catalog.expect_strings(xbw.string_count())?;
+        file::expect_sizes(metadata, xbw.symbol_count(), xbw.node_count())?;
         Ok(Self { xbw, catalog })
     }
 }

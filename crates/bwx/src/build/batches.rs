@@ -4,19 +4,17 @@
 //! allows beside the BWT of those before, into which it is then merged. That BWT is in input order,
 //! and is put in the wanted order once, so the result does not depend on the batches.
 
-mod ledger;
-mod machine;
-mod spill;
-
 use bwx_core::{Layout, Rank, SymbolVec, return_freed_memory};
 use bwx_io::sequences::{Batch, Reader};
 
-pub(crate) use machine::{available_memory, default_budget};
-
-use crate::merge::{merge_bwts, smallest_layout};
-use crate::{Builder, Error, Event, Index, Observer, Result, Stage};
-use ledger::{Ledger, Size};
-use spill::SpilledNames;
+use super::Builder;
+use super::merge::merge_bwts;
+use crate::event::notify;
+use crate::memory::default_budget;
+use crate::memory::layouts::smallest_layout;
+use crate::memory::ledger::{Ledger, Size};
+use crate::memory::spill::SpilledNames;
+use crate::{Error, ErrorKind, Event, Index, Notice, Observer, Result, Stage};
 
 /// What is read on, without being built, to tell in a refusal how much memory would do.
 const SURVEY_BATCHES: usize = 64;
@@ -27,7 +25,7 @@ const BYTES_TO_FORETELL: u64 = 16 << 20;
 pub(crate) fn build(builder: &Builder, reader: Reader, observer: Observer<'_>) -> Result<Index> {
     let budget = builder.memory.unwrap_or_else(default_budget);
     let names = SpilledNames::new(builder.tmp_dir.as_deref())?;
-    let ledger = Ledger::new(builder, reader.alphabet(), budget);
+    let ledger = Ledger::new(reader.alphabet(), builder.order, builder.both_strands, budget);
     if builder.memory.is_some() {
         return_freed_memory();
     }
@@ -36,8 +34,7 @@ pub(crate) fn build(builder: &Builder, reader: Reader, observer: Observer<'_>) -
     if threads == rayon::current_num_threads() {
         return build.run(reader);
     }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-    pool.map_err(std::io::Error::other)?.install(|| build.run(reader))
+    bwx_core::internal::pool(threads)?.install(|| build.run(reader))
 }
 
 struct Build<'a> {
@@ -83,26 +80,28 @@ impl Build<'_> {
                     None => break,
                 }
             }
-            return Err(Error::refused(self.shortage("is too small", unbuilt, growth(reader))));
+            return Err(self.too_small(unbuilt, growth(reader)));
         }
         let growth = growth(reader).filter(|_| reader.progress().0 >= BYTES_TO_FORETELL);
         if !self.has_warned
             && growth.is_some_and(|by| self.ledger.is_likely_to_run_out(unbuilt, by))
         {
             self.has_warned = true;
-            (self.observer)(Event::Notice(&self.shortage("is likely to run out", unbuilt, growth)));
+            let needed = self.ledger.enough(unbuilt, growth.unwrap_or(1.0));
+            notify(self.observer, Notice::BudgetRunningOut { needed });
         }
         Ok(())
     }
 
-    fn shortage(&self, verdict: &str, unbuilt: Size, growth: Option<f64>) -> String {
-        let budget = match self.builder.memory {
-            Some(_) => "the memory budget",
-            None => "the default memory budget, a share of what the system allows,",
+    fn too_small(&self, unbuilt: Size, growth: Option<f64>) -> Error {
+        let which = match self.builder.memory {
+            Some(_) => "",
+            None => "(by default a share of what the system allows) ",
         };
         let how = if growth.is_some() { "about" } else { "more than" };
         let megabytes = self.ledger.enough(unbuilt, growth.unwrap_or(1.0)).div_ceil(1_000_000);
-        format!("{budget} {verdict}: this input needs --memory of {how} {megabytes}M")
+        let rest = format_args!("{which}is too small: this input needs {how} {megabytes}M");
+        Error::of_kind(ErrorKind::OverBudget, rest)
     }
 
     /// The BWT of the batches so far and this one.
@@ -137,7 +136,10 @@ impl Build<'_> {
 
     /// Passes on the reader's notices, and frees its buffers.
     fn close(&self, reader: Reader) {
-        reader.notices().iter().for_each(|notice| (self.observer)(Event::Notice(notice)));
+        reader
+            .notices()
+            .into_iter()
+            .for_each(|notice| notify(self.observer, Notice::Input(notice)));
     }
 
     /// The names come back only after the ordering has freed its memory.

@@ -7,8 +7,8 @@ use bwx_io::container::Order;
 use bwx_io::sequences::Reader;
 use bwx_order::concat::concat_order;
 
-use crate::arrange::unreachable_order;
-use crate::{Catalog, Event, Index, Observer, Result, Stage, budget};
+use crate::index::unreachable_order;
+use crate::{Catalog, Event, Index, Observer, Result, Stage};
 
 /// Builds an [`Index`]; by default in optimal order, on one strand, with the input order kept.
 ///
@@ -103,7 +103,7 @@ impl Builder {
         if self.both_strands {
             Strings::new(reader.alphabet()).with_both_strands()?;
         }
-        budget::build(self, reader, observer)
+        super::batches::build(self, reader, observer)
     }
 
     /// Indexes all the records at once.

@@ -5,9 +5,11 @@ use std::path::Path;
 use bwx_core::{Alphabet, Layout, Names, Permutation, Rank, SymbolVec};
 use bwx_io::container::Order;
 
-use crate::arrange::unreachable_order;
-use crate::budget::default_budget;
-use crate::{Catalog, Error, Event, Index, Observer, Result, Stage, Stored, file};
+use crate::catalog::file;
+use crate::index::unreachable_order;
+use crate::memory::default_budget;
+use crate::memory::layouts::{smallest_layout, union_memory};
+use crate::{Catalog, Error, Event, Index, Observer, Result, Stage, Stored};
 
 /// A part waits while the one before it is this many times as large. A merge rewrites both parts,
 /// so joining many small ones straight to a large one would take quadratic time.
@@ -197,7 +199,7 @@ impl Union {
 /// Merges into the fastest layout, or the smallest if memory is short.
 fn join(first: SymbolVec, second: SymbolVec) -> Result<SymbolVec> {
     let (parts, runs) = ([&first, &second], first.run_count() + second.run_count());
-    let layout = if memory(Layout::Dense, &parts, runs) > default_budget() / 2 {
+    let layout = if union_memory(Layout::Dense, &parts, runs) > default_budget() / 2 {
         smallest_layout(&parts, runs)
     } else {
         Layout::choose(first.len() + second.len(), runs)
@@ -210,19 +212,4 @@ pub(crate) fn merge_bwts(first: SymbolVec, second: SymbolVec, layout: Layout) ->
         bwx_bwt::merge::Error::Core(error) => error.into(),
         other => Error::refused(other.to_string()),
     })
-}
-
-/// The layout that takes less memory for the union of `parts`, if it has about so many runs.
-pub(crate) fn smallest_layout(parts: &[&SymbolVec], runs: usize) -> Layout {
-    std::cmp::min_by_key(Layout::Dense, Layout::RunLength, |&layout| memory(layout, parts, runs))
-}
-
-fn memory(layout: Layout, parts: &[&SymbolVec], runs: usize) -> usize {
-    let symbols = parts.iter().map(|part| part.len()).sum();
-    layout.memory(parts[0].alphabet(), distinct_symbols(parts), symbols, runs)
-}
-
-pub(crate) fn distinct_symbols(parts: &[&SymbolVec]) -> usize {
-    let occurs = |&code: &usize| parts.iter().any(|part| part.counts()[code] > 0);
-    (0..parts[0].alphabet().size()).filter(occurs).count()
 }

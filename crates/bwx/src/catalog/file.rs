@@ -5,11 +5,14 @@ use std::io::{self, BufReader, Read, Write};
 use std::path::Path;
 
 use bwx_core::Alphabet;
-use bwx_io::container::{Kind, Metadata, Order, Reader, Writer};
+use bwx_io::container::{Kind, Metadata, Order, Reader, Sections, Tag, Writer};
 use bwx_io::output::Output;
 
-use crate::catalog::{FORGOTTEN, NAMES};
-use crate::{Catalog, Error, Result, samples};
+use super::sections::{FORGOTTEN, NAMES};
+use crate::{Catalog, Error, ErrorKind, Result, memory};
+
+/// The positions of rows at a fixed rate.
+pub(crate) const SAMPLED_POSITIONS: Tag = Tag::new(*b"SPOS");
 
 /// What a `.bwx` file holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -52,7 +55,7 @@ impl Summary {
             let sections = reader.sections(0, |tag| {
                 summary.input_order &= tag != FORGOTTEN;
                 summary.names |= tag == NAMES;
-                summary.samples |= tag == samples::POSITIONS;
+                summary.samples |= tag == SAMPLED_POSITIONS;
                 false
             })?;
             Ok(Self { bytes: sections.file_bytes(), ..summary })
@@ -104,6 +107,57 @@ pub(crate) fn open<T>(
         read(Reader::new(input)?)
     };
     open_and_read().map_err(|error| error.in_file(path))
+}
+
+/// Reads a file's sections and its catalog, and has `structure` make the rest of them.
+pub(crate) fn read<T>(
+    reader: Reader<impl Read>,
+    structure: impl FnOnce(Catalog, &Metadata, &Sections) -> Result<T>,
+) -> Result<T> {
+    let metadata = reader.metadata().clone();
+    let sections = reader.sections(memory::available_memory(), |_| true)?;
+    structure(Catalog::read(&metadata, &sections)?, &metadata, &sections)
+}
+
+/// As [`read`], but refuses a file of another kind on its header.
+pub(crate) fn read_kind<T>(
+    reader: Reader<impl Read>,
+    kind: Kind,
+    structure: impl FnOnce(Catalog, &Metadata, &Sections) -> Result<T>,
+) -> Result<T> {
+    let &Metadata { kind: found, reversed, .. } = reader.metadata();
+    let (its, wanted) = (described(found), described(kind));
+    match kind {
+        _ if found == kind => read(reader, structure),
+        // Converting an index of forward strings would give an automaton that matches backwards.
+        Kind::Automaton if !reversed => Err(Error::of_kind(
+            ErrorKind::NotReversed,
+            format_args!("and this is {its}, not an automaton"),
+        )),
+        _ => Err(Error::of_kind(ErrorKind::WrongKind, format_args!("{its}, not {wanted}"))),
+    }
+}
+
+fn described(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Bwt => "a BWT",
+        Kind::Xbw => "an XBW",
+        Kind::Automaton => "an automaton",
+        _ => kind.name(),
+    }
+}
+
+/// Checks the header's counts of symbols and nodes.
+pub(crate) fn expect_sizes(metadata: &Metadata, symbols: usize, nodes: usize) -> Result<()> {
+    if (symbols, nodes) == (metadata.symbols, metadata.nodes) {
+        Ok(())
+    } else {
+        Err(false_header())
+    }
+}
+
+pub(crate) fn false_header() -> Error {
+    Error::damaged("the counts in its header are not those of its contents")
 }
 
 /// Gives `path` what `write` writes, whole or not at all.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fmt::{self, Display};
 use std::io::{self, Write};
 
-use crate::{Catalog, Error, Result};
+use crate::{Catalog, Error, ErrorKind, Result};
 
 /// A record's name, or its number where it has none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,9 +41,7 @@ impl Catalog {
     /// The numbers of the records with these names, in the order of `names`. Every record of a
     /// name is listed, and a name that none has is an error. One pass over the stored names.
     pub fn records_named(&self, names: &[impl AsRef<[u8]>]) -> Result<Vec<u32>> {
-        let stored = self.names.as_ref().ok_or_else(|| {
-            Error::refused("the index holds no names: choose by number, or build it with --names")
-        })?;
+        let stored = self.names.as_ref().ok_or_else(|| Error::of_kind(ErrorKind::NoNames, ""))?;
         let mut records: HashMap<&[u8], Vec<u32>> =
             names.iter().map(|name| (name.as_ref(), Vec::new())).collect();
         for (number, name) in stored.iter().enumerate() {
@@ -54,10 +52,10 @@ impl Catalog {
         let mut chosen = Vec::new();
         for name in names.iter().map(AsRef::as_ref) {
             if records[name].is_empty() {
-                return Err(Error::refused(format!(
-                    "no record is named '{}'",
-                    name.escape_ascii()
-                )));
+                return Err(Error::of_kind(
+                    ErrorKind::NoSuchRecord,
+                    format_args!("named '{}'", name.escape_ascii()),
+                ));
             }
             chosen.extend(&records[name]);
         }

@@ -18,7 +18,7 @@
 use bwx_ac::Automaton;
 use bwx_xbw::Xbw;
 
-use crate::{Dictionary, Error, Origin, Origins, Result, Stored, Trie};
+use crate::{Dictionary, Error, ErrorKind, Origin, Origins, Result, Trie};
 
 /// Which part of a stored string a query must equal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,19 +63,6 @@ impl Dictionary {
     }
 }
 
-impl Stored {
-    /// [`Trie::keys`] or [`Dictionary::keys`]. A BWT is refused.
-    pub fn keys(&self) -> Result<Keys<'_>> {
-        match self {
-            Self::Trie(trie) => trie.keys(),
-            Self::Dictionary(dictionary) => dictionary.keys(),
-            Self::Index(_) => Err(Error::refused(
-                "this is a BWT, not an XBW or an automaton; `bwx convert --to xbw` makes one of it",
-            )),
-        }
-    }
-}
-
 impl Keys<'_> {
     /// Calls `visit` with each key that matches `query`, once for each record that has it, and
     /// returns the number of calls.
@@ -105,14 +92,12 @@ impl Keys<'_> {
 
     fn expect_support(&self, part: Match) -> Result<()> {
         match (part, self.reads_forwards) {
-            (Match::Prefix, false) => Err(Error::refused(
-                "it was built without --reverse, so it holds suffixes: use --suffix, or build it \
-                 with --reverse for --prefix",
-            )),
-            (Match::Suffix, true) => Err(Error::refused(
-                "it was built with --reverse, so it holds prefixes: use --prefix, or build it \
-                 without --reverse for --suffix",
-            )),
+            (Match::Prefix, false) => {
+                Err(Error::of_kind(ErrorKind::NotReversed, "so it holds suffixes, not prefixes"))
+            }
+            (Match::Suffix, true) => {
+                Err(Error::of_kind(ErrorKind::Reversed, "so it holds prefixes, not suffixes"))
+            }
             _ => Ok(()),
         }
     }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use bwx_ac::{Match, MatchKind, Scanner};
 use bwx_io::sequences::Texts;
 
-use crate::{Dictionary, Error, Name, Origin, Result};
+use crate::{Dictionary, Error, ErrorKind, Name, Origin, Result};
 
 const LETTERS_PER_READ: usize = 1 << 16;
 const BYTES_PER_WRITE: usize = 1 << 16;
@@ -96,11 +96,7 @@ impl Dictionary {
         if self.catalog.reversed {
             return Ok(());
         }
-        Err(Error::refused(
-            "this automaton matches its patterns backwards, as its index was built without \
-             --reverse; make one for scanning with `bwx dict PATTERNS -o AC` (`bwx extract` gives \
-             the patterns back)",
-        ))
+        Err(Error::of_kind(ErrorKind::NotReversed, "so this automaton matches them backwards"))
     }
 
     #[inline]

@@ -5,7 +5,7 @@ use bwx_io::container::Order;
 use bwx_order::Arrangement;
 use bwx_order::concat::concat_order_of_ranks;
 
-use crate::room::expect_room;
+use crate::memory::expect_room;
 use crate::{Error, Index, Result};
 
 impl Index {

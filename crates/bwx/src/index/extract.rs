@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use bwx_bwt::invert;
 
-use crate::room::expect_room;
-use crate::{Error, Index, Name, Result};
+use crate::memory::expect_room;
+use crate::{Error, ErrorKind, Index, Name, Result};
 
 /// A record, as an index gives it back.
 #[derive(Clone, Copy, Debug)]
@@ -53,9 +53,8 @@ impl Index {
     ) -> Result<()> {
         let count = self.catalog.record_count();
         if let Some(number) = numbers.iter().find(|&&number| number as usize >= count) {
-            let why =
-                format!("there is no record {number}: the index has {count}, numbered from 0");
-            return Err(Error::refused(why));
+            let rest = format_args!("numbered {number}: the index has {count}, numbered from 0");
+            return Err(Error::of_kind(ErrorKind::NoSuchRecord, rest));
         }
         self.visit_records(numbers.iter().copied(), visit)
     }

@@ -6,12 +6,11 @@ use bwx_bwt::search::Samples;
 use bwx_core::SymbolVec;
 use bwx_io::container::{Sections, Tag, Writer};
 
+use crate::catalog::file::SAMPLED_POSITIONS;
 use crate::{Error, Result};
 
 /// The rows to a sample, the places of the sampled strings, and then their lengths.
 const STRINGS: Tag = Tag::new(*b"SSTR");
-/// One position for each block of rows.
-pub(crate) const POSITIONS: Tag = Tag::new(*b"SPOS");
 
 /// How many position samples a saved index has.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,12 +40,12 @@ pub(crate) fn write(samples: &Samples, writer: &mut Writer<impl Write>) -> Resul
     let places = samples.places().iter().map(|&place| u64::from(place));
     let rate = [samples.rate() as u64];
     writer.integers(STRINGS, rate.into_iter().chain(places).chain(samples.lengths()))?;
-    writer.integers(POSITIONS, samples.positions().iter().copied())?;
+    writer.integers(SAMPLED_POSITIONS, samples.positions().iter().copied())?;
     Ok(())
 }
 
 pub(crate) fn read(sections: &Sections, bwt: &SymbolVec) -> Result<Option<Samples>> {
-    if !sections.contains(POSITIONS) {
+    if !sections.contains(SAMPLED_POSITIONS) {
         return Ok(None);
     }
     let malformed = || Error::damaged("its position samples are malformed");
@@ -55,7 +54,7 @@ pub(crate) fn read(sections: &Sections, bwt: &SymbolVec) -> Result<Option<Sample
     let (places, lengths) = strings.split_at(strings.len() / 2);
     let places = places.iter().map(|&place| u32::try_from(place).map_err(|_| malformed()));
     let places = places.collect::<Result<_>>()?;
-    let positions = sections.integers(POSITIONS)?;
+    let positions = sections.integers(SAMPLED_POSITIONS)?;
     let samples = Samples::from_parts(bwt, rate as usize, places, lengths, positions);
     samples.map(Some).map_err(Error::damaged)
 }

@@ -4,8 +4,7 @@ use bwx_core::{Alphabet, Layout, SymbolVec};
 use bwx_io::container::Order;
 use bwx_io::sequences::BatchSize;
 
-use crate::Builder;
-use crate::merge::distinct_symbols;
+use super::layouts::distinct_symbols;
 
 /// The program, the buffers of its input and output, and pages that are only partly used.
 const FIXED_BYTES: usize = 12 << 20;
@@ -20,9 +19,9 @@ const SMALLEST_GROWTH: usize = 32;
 
 /// The size of some records, as they are in the input.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Size {
-    pub(super) records: usize,
-    pub(super) symbols: usize,
+pub(crate) struct Size {
+    pub(crate) records: usize,
+    pub(crate) symbols: usize,
     name_bytes: usize,
     longest: usize,
 }
@@ -30,20 +29,20 @@ pub(super) struct Size {
 impl Size {
     /// The size with one more record, which brings the totals to `next`.
     #[inline]
-    pub(super) fn with_record(self, next: &BatchSize) -> Size {
+    pub(crate) fn with_record(self, next: &BatchSize) -> Size {
         let longest = self.longest.max(next.symbols.saturating_sub(self.symbols + 1));
         Size { records: next.strings, symbols: next.symbols, name_bytes: next.name_bytes, longest }
     }
 
     #[inline]
-    pub(super) fn is_within(self, bound: Size) -> bool {
+    pub(crate) fn is_within(self, bound: Size) -> bool {
         self.records <= bound.records
             && self.symbols <= bound.symbols
             && self.name_bytes <= bound.name_bytes
             && self.longest <= bound.longest
     }
 
-    pub(super) fn with_headroom(self) -> Size {
+    pub(crate) fn with_headroom(self) -> Size {
         self.scaled(1.01)
     }
 
@@ -54,7 +53,7 @@ impl Size {
         Size { records, symbols, name_bytes, ..self }
     }
 
-    pub(super) fn plus(self, other: Size) -> Size {
+    pub(crate) fn plus(self, other: Size) -> Size {
         Size {
             records: self.records + other.records,
             symbols: self.symbols + other.symbols,
@@ -81,7 +80,7 @@ struct Built {
 }
 
 /// A budget, and what the batches so far hold of it.
-pub(super) struct Ledger {
+pub(crate) struct Ledger {
     budget: usize,
     offered_threads: usize,
     alphabet: Alphabet,
@@ -93,37 +92,37 @@ pub(super) struct Ledger {
 }
 
 impl Ledger {
-    pub(super) fn new(builder: &Builder, alphabet: Alphabet, budget: usize) -> Self {
+    pub(crate) fn new(alphabet: Alphabet, order: Order, both_strands: bool, budget: usize) -> Self {
         Ledger {
             budget,
             offered_threads: rayon::current_num_threads(),
             alphabet,
             distinct_symbols: alphabet.size(),
-            order: builder.order,
-            strands: 1 + usize::from(builder.both_strands),
+            order,
+            strands: 1 + usize::from(both_strands),
             built: Built::default(),
         }
     }
 
     /// The threads that the budget can afford.
-    pub(super) fn threads(&self) -> usize {
+    pub(crate) fn threads(&self) -> usize {
         (self.budget / THREADS_SHARE / THREAD_BYTES).clamp(1, self.offered_threads)
     }
 
     /// The runs of the batches so far.
-    pub(super) fn runs(&self) -> usize {
+    pub(crate) fn runs(&self) -> usize {
         self.built.runs
     }
 
     /// The first batch may turn the alphabet of patterns from DNA to bytes.
-    pub(super) fn set_alphabet(&mut self, alphabet: Alphabet) {
+    pub(crate) fn set_alphabet(&mut self, alphabet: Alphabet) {
         if alphabet != self.alphabet {
             (self.alphabet, self.distinct_symbols) = (alphabet, alphabet.size());
         }
     }
 
     /// Notes that `batch` has been merged, giving `bwt`.
-    pub(super) fn record(&mut self, batch: Size, bwt: &SymbolVec) {
+    pub(crate) fn record(&mut self, batch: Size, bwt: &SymbolVec) {
         self.distinct_symbols = distinct_symbols(&[bwt]);
         self.built = Built {
             size: self.built.size.plus(batch),
@@ -133,13 +132,13 @@ impl Ledger {
     }
 
     /// Whether to let a batch grow to this size.
-    pub(super) fn admits(&self, batch: Size) -> bool {
+    pub(crate) fn admits(&self, batch: Size) -> bool {
         batch.symbols <= smallest_batch(self.built.size)
             || self.holds(self.to_add(self.built, batch))
     }
 
     /// Whether these records, if they are all, can be indexed in the dense layout.
-    pub(super) fn fits_whole(&self, all: Size) -> bool {
+    pub(crate) fn fits_whole(&self, all: Size) -> bool {
         let dense = self.layout_memory(Layout::Dense, all, 0);
         let built = Built { size: all, runs: all.symbols * self.strands, bytes: dense };
         self.holds(
@@ -148,26 +147,26 @@ impl Ledger {
     }
 
     /// Whether the batches so far can be finished in the dense layout, where ordering is faster.
-    pub(super) fn can_finish_dense(&self) -> bool {
+    pub(crate) fn can_finish_dense(&self) -> bool {
         let bytes = self.layout_memory(Layout::Dense, self.built.size, 0);
         self.holds(self.to_finish(Built { bytes, ..self.built }))
     }
 
     /// Whether the batch can be added, and the index then finished even if it adds no run.
-    pub(super) fn fits_batch(&self, batch: Size) -> bool {
+    pub(crate) fn fits_batch(&self, batch: Size) -> bool {
         let after = Built { size: self.built.size.plus(batch), ..self.built };
         let adding = if batch.records == 0 { 0 } else { self.to_add(self.built, batch) };
         self.holds(adding.max(self.to_finish(after)))
     }
 
     /// Whether input of `growth` times what has been seen would not fit, even with no more runs.
-    pub(super) fn is_likely_to_run_out(&self, batch: Size, growth: f64) -> bool {
+    pub(crate) fn is_likely_to_run_out(&self, batch: Size, growth: f64) -> bool {
         let size = self.built.size.plus(batch).scaled(growth);
         !self.holds(self.to_build(Built { size, ..self.built }))
     }
 
     /// A budget for input of `growth` times what has been seen, if runs grow as the symbols do.
-    pub(super) fn enough(&self, batch: Size, growth: f64) -> usize {
+    pub(crate) fn enough(&self, batch: Size, growth: f64) -> usize {
         let data =
             self.to_build(self.grown(self.built, self.built.size.plus(batch).scaled(growth)));
         // The estimate gets a margin, and a larger budget affords more threads.

@@ -3,8 +3,8 @@
 //! A run-length BWT, or an XBW of many copies, stands for far more symbols and strings than it
 //! takes bytes. That it could be opened says nothing of what needs memory for each of them.
 
-use crate::budget::available_memory;
-use crate::{Error, Result};
+use super::available_memory;
+use crate::{Error, ErrorKind, Result};
 
 /// Less than this is not worth asking the system about.
 const NEGLIGIBLE_BYTES: usize = 1 << 24;
@@ -16,9 +16,12 @@ pub(crate) fn expect_room(task: &str, bytes: usize) -> Result<()> {
         return Ok(());
     }
     let (needed, limit) = (bytes.div_ceil(1_000_000), limit / 1_000_000);
-    Err(Error::refused(format!(
-        "{task} needs at least {needed} MB of memory, but the system allows {limit} MB"
-    )))
+    Err(Error::of_kind(
+        ErrorKind::OutOfMemory,
+        format_args!(
+            "{task} needs at least {needed} MB of memory, but the system allows {limit} MB"
+        ),
+    ))
 }
 
 #[cfg(test)]
@@ -29,6 +32,6 @@ mod tests {
     fn work_beyond_the_memory_is_refused_with_its_size() {
         assert!(expect_room("sorting", NEGLIGIBLE_BYTES + 1).is_ok());
         let refusal = expect_room("sorting", 10usize.pow(18)).unwrap_err().to_string();
-        assert!(refusal.starts_with("sorting needs at least 1000000000000 MB"), "{refusal}");
+        assert!(refusal.contains("sorting needs at least 1000000000000 MB"), "{refusal}");
     }
 }

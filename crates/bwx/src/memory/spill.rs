@@ -10,19 +10,19 @@ use bwx_io::output::scratch_file;
 use crate::{Error, Result};
 
 /// The file has no name, so it is gone when the process ends, however that happens.
-pub(super) struct SpilledNames {
+pub(crate) struct SpilledNames {
     folder: PathBuf,
     file: Option<File>,
 }
 
 impl SpilledNames {
     /// A folder that was named is tried at once. The system's may never be needed.
-    pub(super) fn new(folder: Option<&Path>) -> Result<Self> {
+    pub(crate) fn new(folder: Option<&Path>) -> Result<Self> {
         folder.map(scratch_file).transpose()?;
         Ok(Self { folder: folder.map_or_else(std::env::temp_dir, Path::to_owned), file: None })
     }
 
-    pub(super) fn append(&mut self, names: Names) -> Result<()> {
+    pub(crate) fn append(&mut self, names: Names) -> Result<()> {
         let file = match &self.file {
             Some(file) => file,
             None => self.file.insert(scratch_file(&self.folder)?),
@@ -31,7 +31,7 @@ impl SpilledNames {
     }
 
     /// All the names, or `None` if none were appended.
-    pub(super) fn read_back(self) -> Result<Option<Names>> {
+    pub(crate) fn read_back(self) -> Result<Option<Names>> {
         self.file
             .map(read_names)
             .transpose()

@@ -203,7 +203,7 @@ impl Region<'_> {
         let sought = self.file.seek(SeekFrom::Start(self.range.start));
         let count = sought.and_then(|_| transfer(self.file, most)).map_err(|error| {
             let folder = self.folder.display();
-            let message = format!("temporary file in {folder}: {error}; try another --tmp-dir");
+            let message = format!("temporary file in {folder}: {error}; try another folder");
             io::Error::new(error.kind(), message)
         })?;
         self.range.start += count as u64;

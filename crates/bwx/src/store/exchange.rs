@@ -20,42 +20,20 @@
 //! # Ok::<(), bwx::Error>(())
 //! ```
 
-use std::io::{Read, Write};
+use std::io::Read;
 use std::path::Path;
 
 use bwx_bwt::invert::{self, WalkError};
-use bwx_bwt::search::Samples;
-use bwx_core::{Alphabet, Rank, Strings, Symbol, SymbolVec};
+use bwx_core::{Alphabet, Rank, Symbol, SymbolVec};
 pub use bwx_io::exchange::Format;
 use bwx_io::exchange::{self, swap_n_and_t};
 use bwx_io::sequences::open_decompressed;
 
-use crate::{Catalog, Error, Event, Index, Observer, Order, Result, Stage, budget};
-
-impl Index {
-    /// Writes the BWT of DNA in another tool's format, in linear time.
-    ///
-    /// An npy file with both `N` and `T` costs a build. Its strings keep their places, unless the
-    /// index is in [`Order::Lex`]: then they are sorted as msbwt sorts them.
-    pub fn export(&self, format: Format, output: impl Write) -> Result<()> {
-        if format != Format::Npy || !has_n_and_t(&self.bwt) {
-            return Ok(exchange::write(format, &self.bwt, output)?);
-        }
-        let mut strings = strings_with_n_and_t_swapped(&self.bwt, self.samples.as_ref())?;
-        if self.catalog.order == Order::Lex {
-            strings = strings.permuted(&strings.lex_order())?;
-        }
-        let in_ascii_order = swap_n_and_t(&bwx_bwt::construct(strings)?);
-        Ok(exchange::write(format, &in_ascii_order, output)?)
-    }
-
-    /// Copies the BWT into a wavelet tree of sdsl-lite, to write for a C++ program or to search
-    /// with [`searcher_on`](Self::searcher_on). Costs what [`bwx_sdsl::WaveletTree::new`] does.
-    #[cfg(feature = "sdsl")]
-    pub fn wavelet_tree(&self, shape: bwx_sdsl::Shape) -> Result<bwx_sdsl::WaveletTree> {
-        Ok(bwx_sdsl::WaveletTree::new(&self.bwt, shape)?)
-    }
-}
+use crate::event::notify;
+use crate::index::{has_n_and_t, strings_with_n_and_t_swapped};
+use crate::{
+    Catalog, Error, ErrorKind, Event, Index, Notice, Observer, Order, Result, Stage, memory,
+};
 
 /// Makes an [`Index`] of another tool's BWT, after checking that it is that of a collection.
 #[derive(Clone, Debug)]
@@ -131,10 +109,7 @@ impl Importer {
             bwt = bwx_bwt::construct(strings)?;
         } else {
             if is_text && has_n_and_t(&bwt) {
-                observer(Event::Notice(
-                    &"the text has both N and T, and is taken in ropebwt's order, $ACGTN; if \
-                      its tool sorts N before T, as optimalBWT, BCR and grlBWT do, use --ascii-order",
-                ));
+                notify(observer, Notice::AssumedLetterOrder);
             }
             invert::validate(&bwt)?;
         }
@@ -145,7 +120,7 @@ impl Importer {
 
     fn read_letters(&self, input: impl Read) -> Result<SymbolVec> {
         // A text is held whole while it is packed; the other formats take half a byte a symbol.
-        let memory = budget::available_memory();
+        let memory = memory::available_memory();
         Ok(match self.format {
             None => exchange::read_text(input, self.alphabet, self.terminator, memory / 2)?,
             Some(format) => exchange::read(format, input, memory.saturating_mul(2))?,
@@ -155,10 +130,10 @@ impl Importer {
     fn without_strings(&self, bwt: &SymbolVec) -> Error {
         match self.format {
             _ if bwt.is_empty() => Error::refused("the BWT is empty"),
-            None => Error::refused(format!(
-                "the text has no '{}' to end a string; name its terminator with --terminator",
-                self.terminator.escape_ascii()
-            )),
+            None => Error::of_kind(
+                ErrorKind::NoTerminator,
+                format_args!("'{}' to end a string", self.terminator.escape_ascii()),
+            ),
             Some(_) => WalkError::NotABwt.into(),
         }
     }
@@ -169,41 +144,10 @@ fn with_paired_strands(mut index: Index) -> Result<Index> {
     index.catalog.both_strands = true;
     let can_pair = strings.alphabet() == Alphabet::Dna && strings.len().is_multiple_of(2);
     if !can_pair || index.catalog.verify_strands(&strings).is_err() {
-        return Err(Error::refused(
-            "the strings do not come in pairs of a strand and its reverse complement; \
-             import without --both-strands",
+        return Err(Error::of_kind(
+            ErrorKind::UnpairedStrands,
+            "of a strand and its reverse complement",
         ));
     }
     Ok(index)
-}
-
-fn has_n_and_t(bwt: &SymbolVec) -> bool {
-    let occurs = |letter| Alphabet::Dna.encode(letter).is_some_and(|symbol| bwt.count(symbol) > 0);
-    bwt.alphabet() == Alphabet::Dna && occurs(b'N') && occurs(b'T')
-}
-
-/// Sorting these strings as DNA is sorting the BWT's own with the two letters in each other's place.
-fn strings_with_n_and_t_swapped(bwt: &SymbolVec, samples: Option<&Samples>) -> Result<Strings> {
-    let count = bwt.count(Symbol::TERMINATOR);
-    let places = 0..u32::try_from(count).map_err(|_| WalkError::TooManyStrings(count))?;
-    // The strings are not yet measured, and the longest is at least as long as the mean.
-    let needed =
-        bwx_bwt::construct_memory(Alphabet::Dna, count, bwt.len(), bwt.len() / count.max(1));
-    if needed > budget::available_memory() {
-        return Err(Error::refused(format!(
-            "sorting N and T the other way round needs about {} MB, more than the machine allows",
-            needed / 1_000_000
-        )));
-    }
-    let mut strings = Strings::new(Alphabet::Dna);
-    invert::for_each_string(bwt, samples, places, |letters| {
-        for letter in letters.iter_mut() {
-            *letter ^= if matches!(*letter, b'N' | b'T') { b'N' ^ b'T' } else { 0 };
-        }
-        strings.push(letters).map_err(Error::from)
-    })?;
-    if strings.symbol_count() != bwt.len() {
-        return Err(WalkError::NotABwt.into());
-    }
-    Ok(strings)
 }

@@ -3,10 +3,11 @@
 use std::io::{Read, Write};
 use std::path::Path;
 
-use bwx_core::Rank;
 use bwx_io::container::{Kind, Metadata, Order, Reader};
 
-use crate::{Catalog, Dictionary, Error, Index, Result, Summary, Trie, budget, file};
+use crate::catalog::file;
+use crate::lookup::Keys;
+use crate::{Catalog, Dictionary, Error, ErrorKind, Index, Result, Summary, Trie};
 
 /// Whichever structure a `.bwx` file holds. Each can be converted to the others.
 #[derive(Clone, Debug)]
@@ -34,44 +35,20 @@ impl Stored {
         Self::read(Reader::new(input)?)
     }
 
-    /// Refuses a file of another kind on its header.
-    pub(crate) fn open_kind(path: &Path, kind: Kind) -> Result<Self> {
-        file::open(path, |reader| match reader.metadata().kind {
-            found if found == kind => Self::read(reader),
-            // Converting an index of forward strings would give an automaton that matches backwards.
-            found if kind == Kind::Automaton && !reader.metadata().reversed => {
-                Err(Error::refused(format!(
-                    "this is {}, not an automaton; `bwx dict` makes one of patterns",
-                    described(found)
-                )))
-            }
-            found => Err(Error::refused(format!(
-                "this is {}, not {}; `bwx convert --to {}` makes one of it",
-                described(found),
-                described(kind),
-                kind.name()
-            ))),
-        })
-    }
-
     fn read(reader: Reader<impl Read>) -> Result<Self> {
         Ok(Self::read_with_size(reader)?.0)
     }
 
     fn read_with_size(reader: Reader<impl Read>) -> Result<(Self, u64)> {
-        let metadata = reader.metadata().clone();
-        let sections = reader.sections(budget::available_memory(), |_| true)?;
-        let catalog = Catalog::read(&metadata, &sections)?;
-        let stored = match metadata.kind {
-            Kind::Bwt => Self::Index(Index::read(catalog, &sections)?),
-            Kind::Xbw => Self::Trie(Trie::read(catalog, &sections)?),
-            Kind::Automaton => Self::Dictionary(Dictionary::read(catalog, &metadata, &sections)?),
-            kind => return Err(unknown_kind(kind)),
-        };
-        if stored.sizes() != (metadata.symbols, metadata.nodes) {
-            return Err(false_header());
-        }
-        Ok((stored, sections.file_bytes()))
+        file::read(reader, |catalog, metadata, sections| {
+            let stored = match metadata.kind {
+                Kind::Bwt => Self::Index(Index::read(catalog, metadata, sections)?),
+                Kind::Xbw => Self::Trie(Trie::read(catalog, metadata, sections)?),
+                Kind::Automaton => Self::Dictionary(Dictionary::read(catalog, metadata, sections)?),
+                kind => return Err(unknown_kind(kind)),
+            };
+            Ok((stored, sections.file_bytes()))
+        })
     }
 
     /// Which structure this is.
@@ -89,6 +66,17 @@ impl Stored {
             Self::Index(index) => &index.catalog,
             Self::Trie(trie) => &trie.catalog,
             Self::Dictionary(dictionary) => &dictionary.catalog,
+        }
+    }
+
+    /// [`Trie::keys`] or [`Dictionary::keys`]. A BWT is refused.
+    pub fn keys(&self) -> Result<Keys<'_>> {
+        match self {
+            Self::Trie(trie) => trie.keys(),
+            Self::Dictionary(dictionary) => dictionary.keys(),
+            Self::Index(_) => {
+                Err(Error::of_kind(ErrorKind::WrongKind, "a BWT, not an XBW or an automaton"))
+            }
         }
     }
 
@@ -168,18 +156,6 @@ impl Stored {
         }
     }
 
-    /// The symbols and the nodes, which unlike the runs take no time to count.
-    fn sizes(&self) -> (usize, usize) {
-        match self {
-            Self::Index(index) => (index.bwt.len(), 0),
-            Self::Trie(Trie { xbw, .. }) => (xbw.symbol_count(), xbw.node_count()),
-            Self::Dictionary(dictionary) => {
-                let Metadata { symbols, nodes, .. } = dictionary.metadata();
-                (symbols, nodes)
-            }
-        }
-    }
-
     fn metadata(&self) -> Metadata {
         match self {
             Self::Index(index) => index.metadata(),
@@ -206,29 +182,16 @@ pub fn verify_file(path: impl AsRef<Path>) -> Result<Summary> {
         let (stored, bytes) = Stored::read_with_size(reader)?;
         stored.verify()?;
         if stored.metadata() != declared {
-            return Err(false_header());
+            return Err(file::false_header());
         }
         let mut summary = Summary::new(&declared).completed(stored.catalog(), bytes);
-        summary.samples = matches!(&stored, Stored::Index(index) if index.samples.is_some());
+        summary.samples = matches!(&stored, Stored::Index(index) if index.has_samples());
         let claims_fewest = declared.order == Order::Optimal && declared.kind != Kind::Automaton;
         if claims_fewest && stored.optimized()?.run_count() != declared.runs {
             return Err(Error::damaged("its order is called optimal, but another has fewer runs"));
         }
         Ok(summary)
     })
-}
-
-fn described(kind: Kind) -> &'static str {
-    match kind {
-        Kind::Bwt => "a BWT",
-        Kind::Xbw => "an XBW",
-        Kind::Automaton => "an automaton",
-        _ => kind.name(),
-    }
-}
-
-fn false_header() -> Error {
-    Error::damaged("the counts in its header are not those of its contents")
 }
 
 fn unknown_kind(kind: Kind) -> Error {

@@ -6,7 +6,7 @@ use bwx_bwt::tables;
 use bwx_core::Rank;
 use bwx_io::exchange;
 
-use crate::room::expect_room;
+use crate::memory::expect_room;
 use crate::{Error, Result, Stored};
 
 /// A column of numbers that follows from an index.

@@ -1,0 +1,9 @@
+//! Making an index: of strings, of sequence files, or of other indexes.
+
+mod batches;
+mod builder;
+pub mod merge;
+mod ordering;
+
+pub use builder::Builder;
+pub use ordering::fewest_runs_order;
