@@ -13,6 +13,7 @@ mod release;
 mod scale;
 mod sdsl;
 mod simulate;
+mod transcript;
 mod workflow;
 mod workspace;
 
@@ -26,6 +27,8 @@ use clap::Parser;
 enum Task {
     /// Run every check and test
     Ci(ci::Options),
+    /// Compare each command's output with that of the released program
+    Transcript(transcript::Options),
     /// Fetch the headers of sdsl-lite 3, which the feature `sdsl` needs
     Sdsl,
     /// Measure bwx beside its peers, and rewrite the tables of docs/performance.md
@@ -41,6 +44,7 @@ enum Task {
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Ci(options) => ci::run(&options),
+        Task::Transcript(options) => transcript::run(&options),
         Task::Sdsl => sdsl::provide(),
         Task::Bench(options) => bench::run(&options),
         Task::Scale(options) => scale::run(&options),

@@ -1,12 +1,12 @@
 //! The time and peak memory of whole processes.
 
+use std::env;
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Instant;
-use std::{env, fmt::Write};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
@@ -146,9 +146,15 @@ pub(crate) fn md5(path: &Path) -> Result<String> {
         let length = chunk.len();
         reader.consume(length);
     }
-    let mut hex = String::new();
-    hasher.finalize().iter().try_for_each(|byte| write!(hex, "{byte:02x}"))?;
-    Ok(hex)
+    Ok(hex(&hasher.finalize()))
+}
+
+pub(crate) fn md5_of(bytes: &[u8]) -> String {
+    hex(&Md5::digest(bytes))
+}
+
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 pub(crate) fn ensure_same(found: &Path, expected: &Path) -> Result<()> {

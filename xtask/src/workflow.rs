@@ -11,7 +11,7 @@ use serde_json::json;
 use crate::binary::Bwx;
 use crate::process::Run;
 use crate::simulate::{Simulator, create};
-use crate::workspace::{build_folder, cargo, root, work_folder};
+use crate::workspace::{build_debug_cli, root, work_folder};
 
 /// Stands in for `bwx`: logs each job's call, and is killed in the one that reads a doomed file, leaving
 /// half an index behind.
@@ -51,8 +51,7 @@ pub(crate) fn provide() -> Result<PathBuf> {
 }
 
 pub(crate) fn test(snakemake: &Path) -> Result<()> {
-    cargo("build --package bwx-cli").run()?;
-    let bwx = Bwx { path: build_folder()?.join("debug/bwx"), threads: 2 };
+    let bwx = Bwx { path: build_debug_cli()?, threads: 2 };
     let run = |shards| Trial::new(snakemake, &bwx, shards);
     survives_a_killed_job(&run(4)?).context("four shards")?;
     for shards in [1, 5] {

@@ -49,3 +49,9 @@ pub(crate) fn build_release(arguments: &str) -> Result<PathBuf> {
     cargo(&format!("build --release {arguments}")).run()?;
     Ok(build_folder()?.join("release"))
 }
+
+/// Builds the `bwx` command without optimising it, and returns its path.
+pub(crate) fn build_debug_cli() -> Result<PathBuf> {
+    cargo("build --package bwx-cli").run()?;
+    Ok(build_folder()?.join("debug/bwx"))
+}
