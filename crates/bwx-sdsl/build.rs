@@ -11,10 +11,12 @@ mod bridge {
     use std::path::{Path, PathBuf};
     use std::{env, fs};
 
-    const SYSTEM_FOLDERS: [&str; 4] = [
+    const SYSTEM_FOLDERS: [&str; 5] = [
         "/usr/local/include",
         "/usr/include",
+        // Where libseqan3-dev has them in Debian 12, and from Debian 13 on.
         "/usr/include/seqan3/submodules/sdsl-lite/include",
+        "/usr/include/seqan3/vendor",
         "/opt/homebrew/include",
     ];
 
