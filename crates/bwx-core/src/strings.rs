@@ -1,5 +1,6 @@
 //! A packed list of strings.
 
+mod packed;
 mod sort;
 mod text;
 

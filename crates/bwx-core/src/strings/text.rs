@@ -28,7 +28,7 @@ fn bits_at(words: &[u64], bit: usize) -> u64 {
 
 /// `words` must reach one word past that of `bit`.
 #[inline(always)]
-fn or_bits_at(words: &mut [u64], bit: usize, bits: u64) {
+pub(super) fn or_bits_at(words: &mut [u64], bit: usize, bits: u64) {
     words[bit / 64] |= bits << (bit % 64);
     words[bit / 64 + 1] |= bits >> 1 >> (63 - bit % 64);
 }
@@ -143,7 +143,7 @@ impl PackedText {
 
 /// Adds `N` bits, and keeps no zero word at the end, so that equal texts are equal vectors.
 #[inline(always)]
-fn mark_unknown(unknown: &mut Vec<u64>, start: usize, bits: u32) {
+pub(super) fn mark_unknown(unknown: &mut Vec<u64>, start: usize, bits: u32) {
     unknown.resize(start / 64 + 2, 0);
     or_bits_at(unknown, start, bits.into());
     trim(unknown);
