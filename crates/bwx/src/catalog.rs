@@ -2,7 +2,8 @@
 //!
 //! Three numberings meet here. A *record* is an input sequence. Record `i` is *string* `i`, or
 //! with both strands strings `2i` and `2i + 1`. A *place* is a string's position in the order of
-//! the index, and is all that a BWT, an XBW or an automaton knows of it.
+//! the index, and is all that a BWT, an XBW or an automaton knows of it. In an *oriented* index the
+//! one string of a record may be its reverse complement.
 
 pub(crate) mod file;
 mod name;
@@ -30,6 +31,8 @@ pub struct Catalog {
     pub(crate) numbering: Numbering,
     /// One for each record.
     pub(crate) names: Option<Names>,
+    /// If oriented, whether each record is stored as its reverse complement.
+    pub(crate) flips: Option<Vec<bool>>,
 }
 
 /// The string at each place.
@@ -57,6 +60,7 @@ impl Catalog {
             strings,
             numbering: Numbering::Unmoved,
             names: None,
+            flips: None,
         }
     }
 
@@ -73,6 +77,17 @@ impl Catalog {
     /// Whether each record is stored with its reverse complement.
     pub fn has_both_strands(&self) -> bool {
         self.both_strands
+    }
+
+    /// Whether each record is stored on the one strand that was chosen for it. Queries then answer
+    /// for both strands.
+    pub fn is_oriented(&self) -> bool {
+        self.flips.is_some()
+    }
+
+    /// For each record of an oriented index, whether it is stored as its reverse complement.
+    pub fn flips(&self) -> Option<&[bool]> {
+        self.flips.as_deref()
     }
 
     /// Whether the strings are stored reversed.
@@ -130,6 +145,18 @@ impl Catalog {
         if strings == self.strings { Ok(()) } else { Err(Error::damaged(why)) }
     }
 
+    /// Refuses an oriented index to `user`, such as "an automaton", which would take its strings
+    /// for the records.
+    pub(crate) fn expect_given_strands(&self, user: &str) -> Result<()> {
+        if !self.is_oriented() {
+            return Ok(());
+        }
+        Err(Error::refused(format!(
+            "the index is oriented, and {user} needs the records on the strands that were given: \
+             extract them, and build from those"
+        )))
+    }
+
     pub(crate) fn strings_per_record(&self) -> usize {
         1 + usize::from(self.both_strands)
     }
@@ -166,11 +193,14 @@ impl Catalog {
         }
     }
 
-    /// Keeps, of the origin of each place, only the strand and the name.
+    /// Keeps, of the origin of each place, only the strand, the name and the flip.
     fn renumber(&mut self, origins: impl Iterator<Item = Origin> + Clone) {
         if let Some(names) = &mut self.names {
             let forward = origins.clone().filter(|origin| origin.strand == Strand::Forward);
             *names = forward.filter_map(|origin| names.get(origin.record as usize)).collect();
+        }
+        if let Some(flips) = &mut self.flips {
+            *flips = origins.clone().map(|origin| flips[origin.record as usize]).collect();
         }
         let strands = origins.take_while(|_| self.both_strands).map(|origin| origin.strand);
         self.numbering = Numbering::Forgotten { strands: strands.collect() };

@@ -18,7 +18,8 @@ Examples:
 ///
 /// Prints a key and a value a line: kind, alphabet, order, strings, symbols, runs, nodes (of an
 /// XBW or an automaton), bytes, and whether the file has both_strands, reversed strings, the
-/// input_order, names and samples.
+/// input_order, names and samples. Two more keys follow only where they are true: oriented and
+/// ignore_case.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
@@ -61,6 +62,8 @@ fn fields(summary: &Summary) -> impl Iterator<Item = (&'static str, Value)> + us
         ("input_order", summary.input_order.into()),
         ("names", summary.names.into()),
         ("samples", summary.samples.into()),
+        ("oriented", summary.oriented.then_some(true).into()),
+        ("ignore_case", summary.ignore_case.then_some(true).into()),
     ];
     fields.into_iter().filter(|(_, value)| !value.is_null())
 }

@@ -12,7 +12,7 @@ pub enum Error {
     #[error(transparent)]
     Io(#[from] io::Error),
     /// The input is some other kind of file.
-    #[error("this is {found}, not a .bwx index; {advice}")]
+    #[error("this is {found}, not a .bwx index")]
     NotAnIndex {
         /// What it looks like.
         found: &'static str,

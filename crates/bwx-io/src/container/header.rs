@@ -72,8 +72,9 @@ fn starts_like_an_index(start: &[u8]) -> bool {
 }
 
 fn identify(start: &[u8]) -> Error {
-    const BUILD: &str = "make an index of sequences with `bwx build`";
-    const COMPRESSED: &str = "give sequences to `bwx build`, or decompress an index first";
+    const BUILD: &str = "build an index of its sequences";
+    const IMPORT: &str = "import it";
+    const COMPRESSED: &str = "build an index of its sequences, or decompress an index first";
     const SIGNATURES: [(&[u8], &str, &str); 9] = [
         (b">", "a FASTA file", BUILD),
         (b"@", "a FASTQ file", BUILD),
@@ -81,19 +82,18 @@ fn identify(start: &[u8]) -> Error {
         (b"\x28\xb5\x2f\xfd", "a zstd file", COMPRESSED),
         (b"BZh", "a bzip2 file", COMPRESSED),
         (b"\xfd7zXZ", "an xz file", COMPRESSED),
-        (b"RLD\x03", "an FMD file", "convert it with `bwx import --from fmd`"),
-        (b"BRE\x01", "a BRE file", "convert it with `bwx import --from bre`"),
-        (b"\x93NUMPY", "an npy file", "convert it with `bwx import --from npy`"),
+        (b"RLD\x03", "an FMD file", IMPORT),
+        (b"BRE\x01", "a BRE file", IMPORT),
+        (b"\x93NUMPY", "an npy file", IMPORT),
     ];
     let is_text = start.iter().all(|byte| !byte.is_ascii_control() || byte.is_ascii_whitespace());
-    let (found, advice) =
-        match SIGNATURES.iter().find(|(signature, ..)| start.starts_with(signature)) {
-            Some(&(_, found, advice)) => (found, advice),
-            None if is_text => (
-                "a text file",
-                "give sequences to `bwx build`, or a BWT to `bwx import --from text`",
-            ),
-            None => ("a file of an unknown format", BUILD),
-        };
+    let (found, advice) = match SIGNATURES
+        .iter()
+        .find(|(signature, ..)| start.starts_with(signature))
+    {
+        Some(&(_, found, advice)) => (found, advice),
+        None if is_text => ("a text file", "build an index of its sequences, or import its BWT"),
+        None => ("a file of an unknown format", BUILD),
+    };
     Error::NotAnIndex { found, advice }
 }

@@ -78,6 +78,10 @@ pub struct Metadata {
     pub both_strands: bool,
     /// Whether the strings are stored reversed.
     pub reversed: bool,
+    /// Whether each input string is stored on one strand, which need not be the one that was given.
+    pub oriented: bool,
+    /// Whether an automaton matches without regard to case.
+    pub ignore_case: bool,
     /// The number of stored strings, counting each strand.
     pub strings: usize,
     /// Their letters and terminators.
@@ -103,6 +107,9 @@ const ORDERS: [Order; 7] = [
 
 const BOTH_STRANDS: u8 = 1;
 const REVERSED: u8 = 2;
+const ORIENTED: u8 = 4;
+const IGNORE_CASE: u8 = 8;
+const KNOWN_FLAGS: u8 = BOTH_STRANDS | REVERSED | ORIENTED | IGNORE_CASE;
 
 /// The most bytes of metadata in any version 1 file.
 pub(super) const MAX_BYTES: usize = 1 << 16;
@@ -136,6 +143,8 @@ impl Metadata {
             order: Order::Input,
             both_strands: false,
             reversed: false,
+            oriented: false,
+            ignore_case: false,
             strings: 0,
             symbols: 0,
             runs: 0,
@@ -148,7 +157,10 @@ impl Metadata {
             kind: code_of(self.kind, &KINDS)?,
             alphabet: code_of(self.alphabet, &ALPHABETS)?,
             order: code_of(self.order, &ORDERS)?,
-            flags: u8::from(self.both_strands) * BOTH_STRANDS + u8::from(self.reversed) * REVERSED,
+            flags: u8::from(self.both_strands) * BOTH_STRANDS
+                + u8::from(self.reversed) * REVERSED
+                + u8::from(self.oriented) * ORIENTED
+                + u8::from(self.ignore_case) * IGNORE_CASE,
             strings: self.strings,
             symbols: self.symbols,
             runs: self.runs,
@@ -161,7 +173,7 @@ impl Metadata {
     pub(super) fn decode(bytes: &[u8]) -> Result<Self> {
         let (stored, _): (Stored, _) = bincode::serde::decode_from_slice(bytes, wire_format())
             .map_err(|_| Error::damaged("the metadata is incomplete"))?;
-        if stored.flags & !(BOTH_STRANDS | REVERSED) != 0 {
+        if stored.flags & !KNOWN_FLAGS != 0 {
             return Err(Error::Newer(format!("flags {:#04x}", stored.flags)));
         }
         Ok(Self {
@@ -170,6 +182,8 @@ impl Metadata {
             order: value_of(stored.order, &ORDERS, "order")?,
             both_strands: stored.flags & BOTH_STRANDS != 0,
             reversed: stored.flags & REVERSED != 0,
+            oriented: stored.flags & ORIENTED != 0,
+            ignore_case: stored.flags & IGNORE_CASE != 0,
             strings: stored.strings,
             symbols: stored.symbols,
             runs: stored.runs,

@@ -18,11 +18,18 @@ const MOST_UNEVEN: usize = 16;
 /// The index of the records of all `indexes`, in `order`, whatever orders they have.
 ///
 /// Record numbers continue from one index to the next, and names stay with their records. The
-/// result is that of building from the records as each index gives them back. Indexes that differ
-/// in alphabet, strands or direction are refused.
+/// result is that of building from the records as each index gives them back, except that the
+/// records of oriented indexes keep the strands that were chosen for them apart.
 ///
 /// It takes about two LF steps for each symbol outside the largest index and then
 /// [`Index::arrange`], on all threads, in the memory of the indexes and a bit a symbol.
+///
+/// # Errors
+///
+/// If there is no index, if they differ in alphabet, strands or direction, or if the result would
+/// have too many strings or not fit in memory.
+///
+/// # Examples
 ///
 /// ```
 /// use bwx::{Alphabet, Builder, Order, Strings};
@@ -43,6 +50,10 @@ pub fn merge(indexes: impl IntoIterator<Item = Index>, order: Order) -> Result<I
 /// As [`merge`], on `.bwx` files of any kind, which are opened one at a time; `-` is standard input.
 ///
 /// The headers of regular files are compared before any work starts.
+///
+/// # Errors
+///
+/// Those of [`merge`] and of [`Stored::open`], with the name of the file at fault.
 pub fn merge_files(
     paths: &[impl AsRef<Path>],
     order: Order,
@@ -58,6 +69,7 @@ pub fn merge_files(
             union.admit(Form {
                 alphabet: header.alphabet,
                 both_strands: header.both_strands,
+                oriented: header.oriented,
                 reversed: header.reversed,
             })
         })?;
@@ -82,6 +94,7 @@ pub fn merge_files(
 struct Form {
     alphabet: Alphabet,
     both_strands: bool,
+    oriented: bool,
     reversed: bool,
 }
 
@@ -89,7 +102,11 @@ impl Form {
     fn described(self) -> [String; 3] {
         [
             format!("the {} alphabet", self.alphabet),
-            if self.both_strands { "both strands" } else { "one strand" }.into(),
+            match (self.both_strands, self.oriented) {
+                (true, _) => "both strands".into(),
+                (_, true) => "oriented strands".into(),
+                _ => "one strand".into(),
+            },
             if self.reversed { "reversed strings" } else { "forward strings" }.into(),
         ]
     }
@@ -105,6 +122,8 @@ struct Union {
     numbers: Vec<u32>,
     records: usize,
     names: Option<Names>,
+    /// By record; empty unless the indexes are oriented.
+    flips: Vec<bool>,
 }
 
 impl Union {
@@ -119,6 +138,7 @@ impl Union {
             numbers: Vec::new(),
             records: 0,
             names: None,
+            flips: Vec::new(),
         })
     }
 
@@ -135,7 +155,8 @@ impl Union {
 
     fn add(&mut self, mut index: Index) -> Result<()> {
         let Catalog { alphabet, both_strands, reversed, strings, order, .. } = index.catalog;
-        self.admit(Form { alphabet, both_strands, reversed })?;
+        let oriented = index.catalog.is_oriented();
+        self.admit(Form { alphabet, both_strands, oriented, reversed })?;
         let earlier = self.numbers.len();
         if earlier + strings > u32::MAX as usize {
             return Err(bwx_core::Error::TooManyStrings.into());
@@ -148,6 +169,7 @@ impl Union {
         self.numbers
             .extend((0..strings as u32).map(|place| earlier as u32 + origins.string_number(place)));
         self.add_names(&index.catalog);
+        self.flips.extend(index.catalog.flips().unwrap_or_default());
 
         let mut part = { index }.bwt;
         while let Some(before) =
@@ -173,7 +195,7 @@ impl Union {
     }
 
     fn finish(mut self, observer: Observer<'_>) -> Result<Index> {
-        let (Some(Form { alphabet, both_strands, reversed }), Some(last)) =
+        let (Some(Form { alphabet, both_strands, oriented, reversed }), Some(last)) =
             (self.form, self.parts.pop())
         else {
             return Err(Error::refused("there is no index to merge"));
@@ -183,6 +205,7 @@ impl Union {
             both_strands,
             reversed,
             names: self.names,
+            flips: oriented.then_some(self.flips),
             ..Catalog::new(alphabet, self.numbers.len())
         };
         let numbers = Permutation::new(self.numbers)?;

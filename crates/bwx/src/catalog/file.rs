@@ -38,6 +38,10 @@ pub struct Summary {
     pub both_strands: bool,
     /// Whether the strings are stored reversed.
     pub reversed: bool,
+    /// Whether each record is stored on the one strand that was chosen for it.
+    pub oriented: bool,
+    /// Whether an automaton matches without regard to case.
+    pub ignore_case: bool,
     /// Whether records have their input numbers.
     pub input_order: bool,
     /// Whether the records' names are stored.
@@ -49,6 +53,10 @@ pub struct Summary {
 impl Summary {
     /// Reads a file, or standard input for `-`, and checks its checksums. Nothing is decoded, so
     /// this takes the time of reading and constant memory.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read, is no `.bwx` file, fails a checksum or needs a later release.
     pub fn of_file(path: impl AsRef<Path>) -> Result<Self> {
         open(path.as_ref(), |reader| {
             let mut summary = Self::new(reader.metadata());
@@ -78,6 +86,8 @@ impl Summary {
             bytes: 0,
             both_strands,
             reversed,
+            oriented: metadata.oriented,
+            ignore_case: metadata.ignore_case,
             input_order: true,
             names: false,
             samples: false,

@@ -32,7 +32,7 @@ impl Strand {
 pub struct Origin {
     /// The record's number.
     pub record: u32,
-    /// The strand; always forward in an index of one strand.
+    /// The strand; always forward unless the index has both strands or is oriented.
     pub strand: Strand,
 }
 
@@ -52,6 +52,8 @@ pub struct Origins<'a> {
     /// Place to string number; `None` if they are equal.
     numbers: Option<Cow<'a, Permutation>>,
     both_strands: bool,
+    /// By record; empty unless the index is oriented.
+    flips: &'a [bool],
 }
 
 impl Origins<'_> {
@@ -59,7 +61,11 @@ impl Origins<'_> {
     /// have, the record is one that it does not have either.
     #[inline]
     pub fn get(&self, place: u32) -> Origin {
-        Origin::of(self.string_number(place), self.both_strands)
+        let origin = Origin::of(self.string_number(place), self.both_strands);
+        match self.flips.get(origin.record as usize) {
+            Some(true) => Origin { strand: Strand::Reverse, ..origin },
+            _ => origin,
+        }
     }
 
     #[inline]
@@ -81,10 +87,14 @@ impl Catalog {
             }
             _ => None,
         };
-        Ok(Origins { numbers, both_strands: self.both_strands })
+        Ok(Origins {
+            numbers,
+            both_strands: self.both_strands,
+            flips: self.flips().unwrap_or_default(),
+        })
     }
 
-    /// The place of each record's forward strand. Linear time.
+    /// The place of each record's forward strand, or if oriented of its only one. Linear time.
     pub(crate) fn record_places(&self) -> Vec<u32> {
         let places = (0..self.strings).map(|place| place as u32);
         let step = self.strings_per_record();
@@ -99,7 +109,8 @@ impl Catalog {
         }
     }
 
-    /// Checks that each reverse strand is that of its record. `strings` are by place.
+    /// Checks that each reverse strand of an index of both is that of its record. `strings` are by
+    /// place.
     pub(crate) fn verify_strands(&self, strings: &Strings) -> Result<()> {
         let origins = self.origins(|| Ok(strings.clone()))?;
         let places = self.record_places();

@@ -69,6 +69,14 @@ impl Stored {
         }
     }
 
+    pub(super) fn catalog_mut(&mut self) -> &mut Catalog {
+        match self {
+            Self::Index(index) => &mut index.catalog,
+            Self::Trie(trie) => &mut trie.catalog,
+            Self::Dictionary(dictionary) => &mut dictionary.catalog,
+        }
+    }
+
     /// [`Trie::keys`] or [`Dictionary::keys`]. A BWT is refused.
     pub fn keys(&self) -> Result<Keys<'_>> {
         match self {
@@ -104,6 +112,7 @@ impl Stored {
 
     /// The automaton of the strings, in linear time; free if this is one.
     pub fn into_dictionary(self) -> Result<Dictionary> {
+        self.catalog().expect_given_strands("an automaton")?;
         match self {
             Self::Index(index) => Dictionary::from_index(index),
             Self::Trie(trie) => Dictionary::from_trie(trie),
@@ -135,11 +144,7 @@ impl Stored {
 
     /// Drops the input order: see [`Index::forget_order`].
     pub fn forget_order(&mut self) {
-        match self {
-            Self::Index(index) => index.catalog.forget_order(),
-            Self::Trie(trie) => trie.catalog.forget_order(),
-            Self::Dictionary(dictionary) => dictionary.catalog.forget_order(),
-        }
+        self.catalog_mut().forget_order();
     }
 
     /// Writes a `.bwx` file, whole or not at all: see [`write_to`](Self::write_to).

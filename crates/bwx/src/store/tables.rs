@@ -95,7 +95,9 @@ impl Stored {
 
     /// Writes each trie node's parent, failure link and depth on a line, separated by tabs. The
     /// root points to itself. Linear time.
-    pub fn write_links(self, mut output: impl Write) -> Result<()> {
+    pub fn write_links(mut self, mut output: impl Write) -> Result<()> {
+        // The links are those of the stored strings, whatever records these stand for.
+        self.catalog_mut().flips = None;
         let mut digits = itoa::Buffer::new();
         self.into_dictionary()?.for_each_link(|parent, failure, depth| {
             for (value, end) in [(parent, b"\t"), (failure, b"\t"), (depth, b"\n")] {
