@@ -4,8 +4,10 @@
 //! fast on short strings; `cuts` makes long strings short for it. `suffix_array` calls libsais, and
 //! takes whatever cannot be cut. `plan` chooses among them.
 
+mod apart;
 mod columns;
 mod cuts;
+mod intake;
 mod plan;
 mod planes;
 mod suffix_array;
@@ -15,15 +17,20 @@ mod text;
 
 use bwx_core::{Alphabet, Strings, SymbolVec};
 
+pub use apart::apart;
 use cuts::Cuts;
+pub use intake::{Forecast, Intake};
 use plan::Plan;
 use text::{Pieces, Text};
+
+/// Input gets one thread for so many symbols, as a thread takes time to start.
+const SYMBOLS_PER_THREAD: usize = 1 << 14;
 
 /// Why a BWT could not be built.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// libsais failed with this status; -2 means that it ran out of memory.
+    /// libsais refused its arguments with this status, which would be a fault of this crate.
     #[error("suffix sorting failed with status {0}")]
     SuffixSorting(i64),
     /// The result does not fit a [`SymbolVec`].
@@ -34,24 +41,48 @@ pub enum Error {
 /// The multi-dollar BWT of the strings, in the order given.
 ///
 /// Time is linear in the symbols, and [`construct_memory`] bounds the memory. The strings are taken
-/// by value so that they are freed before the result is laid out.
+/// by value so that they are freed before the result is laid out. It starts as many threads as
+/// rayon's current pool has, and neither waits for that pool's other jobs nor runs them.
+///
+/// ```
+/// use bwx_bwt::bwx_core::{Alphabet, Strings};
+///
+/// let bwt = bwx_bwt::construct(Strings::from_letters(Alphabet::Dna, ["GAT", "ACA"])?)?;
+/// let letters = bwt.iter().map(|symbol| Alphabet::Dna.decode(symbol).unwrap_or(b'$'));
+/// assert!(letters.eq(*b"TAC$GA$A"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// If there are more than [`SymbolVec::MAX_LEN`] symbols. Like `Vec`, it aborts if the system has
+/// no memory left.
 pub fn construct(strings: Strings) -> Result<SymbolVec, Error> {
     construct_with_progress(strings, |_| {})
 }
 
 /// As [`construct`], and tells `progress` now and then the share done, from 0 to 1.
+///
+/// # Errors
+///
+/// Those of [`construct`].
 pub fn construct_with_progress(
     strings: Strings,
     mut progress: impl FnMut(f64) + Send,
 ) -> Result<SymbolVec, Error> {
-    // On a thread of the pool, a round starts and ends without waking the caller.
-    let bwt = rayon::scope(|_| {
-        let text = Text::new(strings);
-        let plan = Plan::choose(&text);
-        run(text, plan, &mut progress)
-    })?;
-    progress(1.0);
-    Ok(bwt)
+    let threads = rayon::current_num_threads().min(1 + strings.symbol_count() / SYMBOLS_PER_THREAD);
+    apart(threads, || {
+        let mut intake = Intake::new(strings.alphabet());
+        intake.push(strings, usize::MAX)?;
+        intake.finish(true, &mut progress)
+    })
+}
+
+/// The BWT by the engines that sort every suffix, in the dense layout.
+fn sort_all(strings: Strings, progress: &mut dyn FnMut(f64)) -> Result<SymbolVec, Error> {
+    let text = Text::new(strings);
+    let plan = Plan::choose(&text);
+    run(text, plan, progress)
 }
 
 fn run(mut text: Text, plan: Plan, progress: &mut dyn FnMut(f64)) -> Result<SymbolVec, Error> {

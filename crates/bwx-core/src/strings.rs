@@ -1,6 +1,7 @@
 //! A packed list of strings.
 
 mod packed;
+mod ranges;
 mod sort;
 mod text;
 

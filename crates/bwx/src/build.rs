@@ -4,6 +4,7 @@ mod batches;
 mod builder;
 pub mod merge;
 mod ordering;
+mod source;
 
 pub use builder::Builder;
 pub use ordering::fewest_runs_order;

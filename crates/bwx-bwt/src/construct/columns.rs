@@ -67,6 +67,7 @@ fn construct_in_planes<const P: usize>(
 
     let slabs = team::lead(|team| {
         for offset in (0..rounds).rev() {
+            bwx_core::internal::checkpoint();
             let field = offset % Windows::<P>::CODES;
             // New windows for all when they have run out, and otherwise for the pieces that join.
             let refills = field + 1 == Windows::<P>::CODES || offset + 1 == rounds;

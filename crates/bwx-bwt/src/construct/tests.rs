@@ -113,3 +113,29 @@ fn chosen_plans_agree_with_libsais_on_large_input() {
         assert!(shares.is_sorted() && shares.last() == Some(&1.0));
     }
 }
+
+/// The job is queued while the rounds run, and ends only once they have.
+#[test]
+fn a_job_of_the_callers_pool_may_wait_for_the_result() {
+    use std::sync::mpsc::channel;
+
+    let mut rng = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
+    let read = |_| (0..100).map(|_| b"ACGT"[rng.next_u32() as usize % 4]).collect::<Vec<u8>>();
+    let strings = Strings::from_letters(Alphabet::Dna, (0..20_000).map(read)).unwrap();
+    for threads in [1, 2, 2, 2, 3] {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let ((built, is_built), (report, reports)) = (channel(), channel());
+        // The limit only turns a hang into a failure.
+        let mut job = Some(move || {
+            report.send(is_built.recv_timeout(std::time::Duration::from_secs(60))).unwrap();
+        });
+        let queue_job = |share: f64| {
+            if let Some(job) = job.take_if(|_| share > 0.5) {
+                std::thread::scope(|scope| drop(scope.spawn(|| pool.spawn(job))));
+            }
+        };
+        pool.install(|| construct_with_progress(strings.clone(), queue_job)).unwrap();
+        built.send(()).expect("the job still waits");
+        assert_eq!(reports.recv().unwrap(), Ok(()));
+    }
+}

@@ -21,7 +21,7 @@ pub enum PackedText {
 
 /// The 64 bits from `bit` on.
 #[inline(always)]
-fn bits_at(words: &[u64], bit: usize) -> u64 {
+pub(super) fn bits_at(words: &[u64], bit: usize) -> u64 {
     let word = |index: usize| words.get(index).copied().unwrap_or(0);
     word(bit / 64) >> (bit % 64) | word(bit / 64 + 1) << 1 << (63 - bit % 64)
 }
@@ -149,7 +149,7 @@ pub(super) fn mark_unknown(unknown: &mut Vec<u64>, start: usize, bits: u32) {
     trim(unknown);
 }
 
-fn trim(words: &mut Vec<u64>) {
+pub(super) fn trim(words: &mut Vec<u64>) {
     while words.pop_if(|word| *word == 0).is_some() {}
 }
 

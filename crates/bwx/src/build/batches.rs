@@ -1,18 +1,21 @@
 //! Building within a memory budget.
 //!
-//! Input that fits is built at once. Other input is read in batches, each as large as the budget
-//! allows beside the BWT of those before, into which it is then merged. That BWT is in input order,
-//! and is put in the wanted order once, so the result does not depend on the batches.
+//! The input is read in small chunks, each while the one before it is added to a batch. Input that
+//! fits is one batch. Otherwise each batch is as large as the budget allows beside the BWT of those
+//! before, into which it is then merged. That BWT is in input order, and is put in the wanted order
+//! once, so the result does not depend on the batches.
 
-use bwx_core::{Layout, Rank, SymbolVec, return_freed_memory};
-use bwx_io::sequences::{Batch, Reader};
+use bwx_bwt::Intake;
+use bwx_core::internal::checkpoint;
+use bwx_core::{Layout, Names, Rank, SymbolVec, return_freed_memory};
 
 use super::Builder;
 use super::merge::merge_bwts;
+use super::source::{Records, Source};
 use crate::event::notify;
 use crate::memory::default_budget;
 use crate::memory::layouts::smallest_layout;
-use crate::memory::ledger::{Ledger, Size};
+use crate::memory::ledger::{Ledger, Size, Unbuilt};
 use crate::memory::spill::SpilledNames;
 use crate::{Error, ErrorKind, Event, Index, Notice, Observer, Result, Stage};
 
@@ -22,19 +25,34 @@ const SURVEY_BATCH_SYMBOLS: usize = 1 << 20;
 /// The input from which the share that has been read says enough about the rest.
 const BYTES_TO_FORETELL: u64 = 16 << 20;
 
-pub(crate) fn build(builder: &Builder, reader: Reader, observer: Observer<'_>) -> Result<Index> {
+pub(crate) fn build(
+    builder: &Builder,
+    mut source: impl Source,
+    observer: Observer<'_>,
+) -> Result<Index> {
     let budget = builder.memory.unwrap_or_else(default_budget);
     let names = SpilledNames::new(builder.tmp_dir.as_deref())?;
-    let ledger = Ledger::new(reader.alphabet(), builder.order, builder.both_strands, budget);
+    let mut ledger = Ledger::new(source.alphabet(), builder.order, builder.both_strands, budget);
+    ledger.set_source_bytes(source.reserve(budget));
     if builder.memory.is_some() {
         return_freed_memory();
     }
     let threads = ledger.threads();
-    let build = Build { builder, observer, ledger, names, has_warned: false };
-    if threads == rayon::current_num_threads() {
-        return build.run(reader);
+    let build = Build { builder, observer, ledger, names, merged: None, has_warned: false };
+    bwx_bwt::apart(threads, || build.run(source))
+}
+
+/// The records that will be constructed together.
+struct Batch {
+    intake: Intake,
+    names: Option<Names>,
+    size: Size,
+}
+
+impl Batch {
+    fn new(source: &impl Source) -> Self {
+        Batch { intake: Intake::new(source.alphabet()), names: None, size: Size::default() }
     }
-    bwx_core::internal::pool(threads)?.install(|| build.run(reader))
 }
 
 struct Build<'a> {
@@ -42,55 +60,97 @@ struct Build<'a> {
     observer: Observer<'a>,
     ledger: Ledger,
     names: SpilledNames,
+    /// The BWT of the batches so far.
+    merged: Option<SymbolVec>,
     has_warned: bool,
 }
 
 impl Build<'_> {
-    fn run(mut self, mut reader: Reader) -> Result<Index> {
+    fn run(mut self, mut source: impl Source) -> Result<Index> {
         (self.observer)(Event::Started(Stage::Reading));
-        let mut merged = None;
-        while let Some((batch, size)) = read_batch(&mut reader, |size| self.ledger.admits(size))? {
-            self.ledger.set_alphabet(reader.alphabet());
-            if merged.is_none() && reader.is_finished() && self.ledger.fits_whole(size) {
-                self.close(reader);
-                return self.builder.build_whole(batch.strings, batch.names, self.observer);
+        let mut next = self.read_chunk(&mut source)?;
+        self.ledger.set_alphabet(source.alphabet());
+        let mut batch = Batch::new(&source);
+        batch.names = (next.is_none() && source.would_have_names()).then(Names::new);
+        while let Some((chunk, size)) = next {
+            checkpoint();
+            if !self.ledger.admits(self.unbuilt(&batch, size)) && batch.size.records > 0 {
+                self.merge_in(std::mem::replace(&mut batch, Batch::new(&source)), &source)?;
+                self.warn(size, &source);
             }
-            self.check(size, &mut reader)?;
-            return_freed_memory();
-            merged = Some(self.add(merged, batch, size)?);
-            self.report(&reader);
+            self.check(self.unbuilt(&batch, size), &mut source)?;
+            let (read, pushed) =
+                rayon::join(|| self.read_chunk(&mut source), || self.push(&mut batch, chunk, size));
+            next = pushed.and(read)?;
+            if let (done, Some(total)) = source.progress()
+                && self.merged.is_none()
+            {
+                (self.observer)(Event::Progress { stage: Stage::Reading, done, total });
+            }
         }
-        let Some(bwt) = merged else {
-            let nothing = reader.read_all()?;
-            self.close(reader);
-            return self.builder.build_whole(nothing.strings, nothing.names, self.observer);
-        };
-        self.check(Size::default(), &mut reader)?;
-        self.close(reader);
-        self.finish(bwt)
+        let all = self.unbuilt(&batch, Size::default());
+        if self.merged.is_none()
+            && let Some(may_be_dense) = self.ledger.fits_whole(all)
+        {
+            self.close(source);
+            let Batch { intake, names, .. } = batch;
+            return self.builder.build_whole(intake, may_be_dense, names, self.observer);
+        }
+        self.merge_in(batch, &source)?;
+        self.check(Unbuilt::default(), &mut source)?;
+        self.close(source);
+        self.finish()
     }
 
-    /// Refuses once the input seen so far cannot be indexed, and warns of what is likely to come.
-    fn check(&mut self, mut unbuilt: Size, reader: &mut Reader) -> Result<()> {
-        if !self.ledger.fits_batch(unbuilt) {
-            // The reader is ahead by its buffers, so only a longer stretch tells the input's size.
-            for _ in 0..SURVEY_BATCHES {
-                match read_batch(reader, |size| size.symbols <= SURVEY_BATCH_SYMBOLS)? {
-                    Some((_, size)) => unbuilt = unbuilt.plus(size),
-                    None => break,
-                }
-            }
-            return Err(self.too_small(unbuilt, growth(reader)));
+    fn read_chunk(&self, source: &mut impl Source) -> Result<Option<(Records, Size)>> {
+        if source.may_change_alphabet() {
+            return read_batch(source, |size| self.ledger.admits(Unbuilt { size, parsed: None }));
         }
-        let growth = growth(reader).filter(|_| reader.progress().0 >= BYTES_TO_FORETELL);
+        read_batch(source, |size| self.ledger.is_chunk(size))
+    }
+
+    /// What `batch` would be with `more` records.
+    fn unbuilt(&self, batch: &Batch, more: Size) -> Unbuilt {
+        let (strings, symbols) = self.ledger.stored(more);
+        Unbuilt { size: batch.size.plus(more), parsed: batch.intake.forecast(strings, symbols) }
+    }
+
+    fn push(&self, batch: &mut Batch, chunk: Records, size: Size) -> Result<()> {
+        batch.size = batch.size.plus(size);
+        if let Some(names) = chunk.names {
+            batch.names.get_or_insert_default().extend(names.iter());
+        }
+        let strings = self.builder.stored_form(chunk.strings)?;
+        Ok(batch.intake.push(strings, self.ledger.room_to_construct(batch.size))?)
+    }
+
+    /// Refuses once the input seen so far cannot be indexed.
+    fn check(&self, unbuilt: Unbuilt, source: &mut impl Source) -> Result<()> {
+        if self.ledger.fits_batch(unbuilt) {
+            return Ok(());
+        }
+        // The reader is ahead by its buffers, so only a longer stretch tells the input's size.
+        let mut seen = unbuilt.size;
+        for _ in 0..SURVEY_BATCHES {
+            match read_batch(source, |size| size.symbols <= SURVEY_BATCH_SYMBOLS)? {
+                Some((_, size)) => seen = seen.plus(size),
+                None => break,
+            }
+        }
+        Err(self.too_small(seen, growth(source)))
+    }
+
+    /// Tells, once, of a refusal that is likely to come.
+    fn warn(&mut self, unbuilt: Size, source: &impl Source) {
+        let growth = growth(source).filter(|_| source.progress().0 >= BYTES_TO_FORETELL);
         if !self.has_warned
-            && growth.is_some_and(|by| self.ledger.is_likely_to_run_out(unbuilt, by))
+            && let Some(growth) = growth
+            && self.ledger.is_likely_to_run_out(unbuilt, growth)
         {
             self.has_warned = true;
-            let needed = self.ledger.enough(unbuilt, growth.unwrap_or(1.0));
+            let needed = self.ledger.enough(unbuilt, growth);
             notify(self.observer, Notice::BudgetRunningOut { needed });
         }
-        Ok(())
     }
 
     fn too_small(&self, unbuilt: Size, growth: Option<f64>) -> Error {
@@ -104,15 +164,15 @@ impl Build<'_> {
         Error::of_kind(ErrorKind::OverBudget, rest)
     }
 
-    /// The BWT of the batches so far and this one.
-    fn add(&mut self, earlier: Option<SymbolVec>, batch: Batch, size: Size) -> Result<SymbolVec> {
+    fn merge_in(&mut self, batch: Batch, source: &impl Source) -> Result<()> {
         if let Some(names) = batch.names {
             self.names.append(names)?;
         }
-        let bwt = bwx_bwt::construct(self.builder.stored_form(batch.strings)?)?;
+        return_freed_memory();
+        let bwt = batch.intake.finish(false, &mut |_| ())?;
         return_freed_memory();
         let runs = self.ledger.runs() + bwt.run_count();
-        let merged = match earlier {
+        let merged = match self.merged.take() {
             None => {
                 let layout = smallest_layout(&[&bwt], runs);
                 bwt.into_layout(layout)
@@ -123,27 +183,23 @@ impl Build<'_> {
             }
         };
         return_freed_memory();
-        self.ledger.record(size, &merged);
-        Ok(merged)
-    }
-
-    fn report(&self, reader: &Reader) {
-        (self.observer)(match reader.progress() {
+        self.ledger.record(batch.size, &merged);
+        self.merged = Some(merged);
+        (self.observer)(match source.progress() {
             (done, Some(total)) => Event::Progress { stage: Stage::Merging, done, total },
             _ => Event::Started(Stage::Merging),
         });
+        Ok(())
     }
 
-    /// Passes on the reader's notices, and frees its buffers.
-    fn close(&self, reader: Reader) {
-        reader
-            .notices()
-            .into_iter()
-            .for_each(|notice| notify(self.observer, Notice::Input(notice)));
+    /// Passes on the source's notices, and frees its buffers.
+    fn close(&self, source: impl Source) {
+        source.notices().into_iter().for_each(|notice| notify(self.observer, notice));
     }
 
     /// The names come back only after the ordering has freed its memory.
-    fn finish(self, mut bwt: SymbolVec) -> Result<Index> {
+    fn finish(self) -> Result<Index> {
+        let mut bwt = self.merged.expect("a batch has been merged");
         if self.ledger.can_finish_dense() {
             let layout = Layout::choose(bwt.len(), self.ledger.runs());
             bwt = bwt.into_layout(layout);
@@ -159,9 +215,12 @@ impl Build<'_> {
 }
 
 /// Reads records while `admits` accepts their size, and at least one.
-fn read_batch(reader: &mut Reader, admits: impl Fn(Size) -> bool) -> Result<Option<(Batch, Size)>> {
+fn read_batch(
+    source: &mut impl Source,
+    admits: impl Fn(Size) -> bool,
+) -> Result<Option<(Records, Size)>> {
     let (mut size, mut admitted) = (Size::default(), Size::default());
-    let batch = reader.next_batch(|next| {
+    let batch = source.next_batch(|next| {
         let next = size.with_record(next);
         // Asking for a little more than needed keeps `admits` out of the loop over records.
         if !next.is_within(admitted) {
@@ -178,9 +237,9 @@ fn read_batch(reader: &mut Reader, admits: impl Fn(Size) -> bool) -> Result<Opti
 }
 
 /// The whole input as a multiple of what has been read, unless its size is unknown.
-fn growth(reader: &Reader) -> Option<f64> {
-    match reader.progress() {
-        _ if reader.is_finished() => Some(1.0),
+fn growth(source: &impl Source) -> Option<f64> {
+    match source.progress() {
+        _ if source.is_finished() => Some(1.0),
         (read, total) => total.map(|total| (total as f64 / read.max(1) as f64).max(1.0)),
     }
 }

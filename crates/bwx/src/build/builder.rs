@@ -2,18 +2,30 @@
 
 use std::path::PathBuf;
 
-use bwx_core::{Names, Rank, Strings, Symbol, SymbolVec};
+use bwx_bwt::Intake;
+use bwx_core::{Alphabet, Names, Rank, Strings, Symbol, SymbolVec};
 use bwx_io::container::Order;
 use bwx_io::sequences::Reader;
 use bwx_order::concat::concat_order;
 
+use super::batches;
+use super::source::{Lists, Records, Source};
 use crate::index::unreachable_order;
 use crate::{Catalog, Event, Index, Observer, Result, Stage};
 
 /// Builds an [`Index`]; by default in optimal order, on one strand, with the input order kept.
 ///
-/// The engine is chosen from the input. Threads come from rayon's current pool, and the result
-/// depends neither on them nor on the memory budget.
+/// The engine is chosen from the input. A build starts as many threads as rayon's current pool has,
+/// and the result depends neither on them nor on the memory budget.
+///
+/// ```
+/// use bwx::{Alphabet, Builder, Order, Strings};
+///
+/// let strings = Strings::from_letters(Alphabet::Dna, ["ACAA", "ACCA", "CACA", "CCAA"])?;
+/// assert_eq!(Builder::new().build(strings.clone())?.run_count(), 9);
+/// assert_eq!(Builder::new().order(Order::Input).build(strings)?.run_count(), 11);
+/// # Ok::<(), bwx::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Builder {
@@ -64,8 +76,8 @@ impl Builder {
         Self { forget_order, ..self }
     }
 
-    /// Limits the bytes of memory that [`read`](Self::read) uses. `None`, the default, is a safe
-    /// share of what the machine allows.
+    /// Limits the bytes of memory that a build uses, with the strings that it is handed. `None`, the
+    /// default, is a safe share of what the machine allows, and no limit for strings in memory.
     ///
     /// A limit that is given or reached also sets glibc's allocator, for the whole process, to give
     /// large freed blocks back to the system.
@@ -80,48 +92,102 @@ impl Builder {
 
     /// Indexes strings that are in memory, and frees them on the way. The cost is that of
     /// [`bwx_bwt::construct`] and [`Index::arrange`].
+    ///
+    /// # Errors
+    ///
+    /// If the order is [`Order::Unknown`], both strands are asked of strings that are not DNA, the
+    /// memory budget is too small, or the folder for temporary files cannot be written.
     pub fn build(&self, strings: Strings) -> Result<Index> {
-        self.build_whole(strings, None, &|_| ())
+        self.build_records(Records { strings, names: None })
     }
 
     /// Like [`build`](Self::build), with a name for each string.
+    ///
+    /// # Errors
+    ///
+    /// Those of `build`, and if the numbers of strings and names differ.
     pub fn build_named(&self, strings: Strings, names: Names) -> Result<Index> {
-        let (expected, found) = (strings.len(), names.len());
-        if expected != found {
-            return Err(bwx_core::Error::LengthMismatch { expected, found }.into());
-        }
-        self.build_whole(strings, Some(names), &|_| ())
+        self.build_records(Records::checked(strings, Some(names))?)
     }
 
-    /// Indexes the records of sequence files, with their names if the reader keeps them. What
-    /// does not fit the memory budget at once is built in batches, which are merged.
+    /// Indexes the records of sequence files, with their names if the reader keeps them. Records that
+    /// repeat each other are never held whole. What does not fit the memory budget at once is built
+    /// in batches, which are merged.
+    ///
+    /// ```
+    /// use bwx::sequences::{ReadOptions, Reader};
+    ///
+    /// let reader = Reader::from_reader("example", &b">a\nGATTACA\n"[..], &ReadOptions::default())?;
+    /// let index = bwx::Builder::new().memory(Some(100 << 20)).read(reader, &|_| ())?;
+    /// assert_eq!(index.run_count(), 8);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of [`build`](Self::build), and if the input cannot be read or is malformed.
     pub fn read(&self, reader: Reader, observer: Observer<'_>) -> Result<Index> {
+        self.index(reader, observer)
+    }
+
+    /// As [`read`](Self::read), from lists of a few MB each that are made as they are needed, on any
+    /// thread. All have this alphabet, and either all or none have names.
+    #[doc(hidden)]
+    pub fn read_lists(
+        &self,
+        alphabet: Alphabet,
+        lists: impl Iterator<Item = (Strings, Option<Names>)> + Send,
+        observer: Observer<'_>,
+    ) -> Result<Index> {
+        let lists = lists.map(|(strings, names)| Records { strings, names });
+        self.index(Lists::new(alphabet, lists), observer)
+    }
+
+    fn index(&self, source: impl Source, observer: Observer<'_>) -> Result<Index> {
         // Refuse at once what would otherwise fail after the work.
         if self.order == Order::Unknown {
             return Err(unreachable_order(self.order));
         }
         if self.both_strands {
-            Strings::new(reader.alphabet()).with_both_strands()?;
+            Strings::new(source.alphabet()).with_both_strands()?;
         }
-        super::batches::build(self, reader, observer)
+        batches::build(self, source, observer)
     }
 
-    /// Indexes all the records at once.
+    fn build_records(&self, records: Records) -> Result<Index> {
+        if self.memory.is_some() {
+            return self.index(Lists::only(records), &|_| ());
+        }
+        bwx_bwt::apart(rayon::current_num_threads(), || {
+            let mut intake = Intake::new(records.strings.alphabet());
+            intake.push(self.stored_form(records.strings)?, usize::MAX)?;
+            self.build_whole(intake, true, records.names, &|_| ())
+        })
+    }
+
+    /// Indexes all the stored strings at once.
     pub(crate) fn build_whole(
         &self,
-        records: Strings,
+        intake: Intake,
+        may_be_dense: bool,
         names: Option<Names>,
         observer: Observer<'_>,
     ) -> Result<Index> {
-        let strings = self.stored_form(records)?;
         // Sorting the strings while they are at hand saves a walk through them later.
-        let moves = match self.order {
-            Order::Lex => strings.lex_order(),
-            Order::Concat => concat_order(&strings),
-            _ => return self.finish(construct(strings, observer)?, names, observer),
+        let moves = match (self.order, intake.held()) {
+            (Order::Lex, Some(strings)) => Some(strings.lex_order()),
+            (Order::Concat, Some(strings)) => Some(concat_order(strings)),
+            _ => None,
         };
-        let bwt = construct(strings, observer)?;
-        self.finish_with(bwt, names, observer, |index| index.permute(moves, self.order))
+        let stage = Stage::Constructing;
+        observer(Event::Started(stage));
+        let bwt = intake.finish(may_be_dense, &mut |share| {
+            observer(Event::Progress { stage, done: (share * 1e3) as u64, total: 1000 });
+        })?;
+        self.finish_with(bwt, names, observer, |index| match moves {
+            Some(moves) => index.permute(moves, self.order),
+            None => index.arrange(self.order),
+        })
     }
 
     /// The strings that stand for `records` in the index.
@@ -163,15 +229,4 @@ impl Builder {
         }
         Ok(index)
     }
-}
-
-fn construct(strings: Strings, observer: Observer<'_>) -> Result<SymbolVec> {
-    observer(Event::Started(Stage::Constructing));
-    Ok(bwx_bwt::construct_with_progress(strings, |share| {
-        observer(Event::Progress {
-            stage: Stage::Constructing,
-            done: (share * 1e3) as u64,
-            total: 1000,
-        });
-    })?)
 }

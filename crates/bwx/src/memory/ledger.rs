@@ -1,5 +1,6 @@
 //! The memory that each step of a build will need, from the sizes of its input.
 
+use bwx_bwt::Forecast;
 use bwx_core::{Alphabet, Layout, SymbolVec};
 use bwx_io::container::Order;
 use bwx_io::sequences::BatchSize;
@@ -16,6 +17,9 @@ const THREADS_SHARE: usize = 8;
 const SMALLEST_BATCH: usize = 1 << 18;
 /// ...and this fraction of those before it, as each merge rewrites them all.
 const SMALLEST_GROWTH: usize = 32;
+/// A chunk of input takes at most this fraction of the budget, and so many bytes for each thread.
+const CHUNK_SHARE: usize = 256;
+const CHUNK_BYTES_PER_THREAD: usize = 2 << 20;
 
 /// The size of some records, as they are in the input.
 #[derive(Clone, Copy, Default)]
@@ -71,6 +75,14 @@ fn scale(count: usize, factor: f64) -> usize {
     (count as f64 * factor).ceil().min(SymbolVec::MAX_LEN as f64) as usize
 }
 
+/// Records that wait to be constructed together.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Unbuilt {
+    pub(crate) size: Size,
+    /// Present if they repeat each other, and only their parse is held.
+    pub(crate) parsed: Option<Forecast>,
+}
+
 /// The BWT of some records.
 #[derive(Clone, Copy, Default)]
 struct Built {
@@ -88,6 +100,8 @@ pub(crate) struct Ledger {
     distinct_symbols: usize,
     order: Order,
     strands: usize,
+    /// What the source of the records holds, such as the window of a decompressor.
+    source_bytes: usize,
     built: Built,
 }
 
@@ -100,6 +114,7 @@ impl Ledger {
             distinct_symbols: alphabet.size(),
             order,
             strands: 1 + usize::from(both_strands),
+            source_bytes: 0,
             built: Built::default(),
         }
     }
@@ -131,19 +146,54 @@ impl Ledger {
         };
     }
 
-    /// Whether to let a batch grow to this size.
-    pub(crate) fn admits(&self, batch: Size) -> bool {
-        batch.symbols <= smallest_batch(self.built.size)
+    pub(crate) fn set_source_bytes(&mut self, bytes: usize) {
+        self.source_bytes = bytes;
+    }
+
+    /// The strings and the symbols that stand for these records in the index.
+    pub(crate) fn stored(&self, size: Size) -> (usize, usize) {
+        (size.records * self.strands, size.symbols * self.strands)
+    }
+
+    /// Whether these records are few enough to be read ahead.
+    pub(crate) fn is_chunk(&self, size: Size) -> bool {
+        size.symbols + size.records * size_of::<usize>() + size.names_memory() <= self.chunk_bytes()
+    }
+
+    fn chunk_bytes(&self) -> usize {
+        let most = self.threads().min(8) * CHUNK_BYTES_PER_THREAD;
+        (self.budget / CHUNK_SHARE).clamp(SMALLEST_BATCH / 4, most)
+    }
+
+    /// Whether to let a batch grow to this.
+    pub(crate) fn admits(&self, batch: Unbuilt) -> bool {
+        batch.size.symbols <= smallest_batch(self.built.size)
             || self.holds(self.to_add(self.built, batch))
     }
 
-    /// Whether these records, if they are all, can be indexed in the dense layout.
-    pub(crate) fn fits_whole(&self, all: Size) -> bool {
-        let dense = self.layout_memory(Layout::Dense, all, 0);
-        let built = Built { size: all, runs: all.symbols * self.strands, bytes: dense };
-        self.holds(
-            self.to_add(Built::default(), all).max(self.to_finish(built) + all.names_memory()),
-        )
+    /// What the budget leaves for constructing a batch of this size.
+    pub(crate) fn room_to_construct(&self, batch: Size) -> usize {
+        let taken = self.to_read(self.built, batch) + self.built.bytes + batch.names_memory();
+        self.budget.saturating_sub(self.overhead() + taken)
+    }
+
+    /// Whether these records, if they are all, can be indexed at once, and if so, whether their BWT
+    /// may be dense.
+    pub(crate) fn fits_whole(&self, all: Unbuilt) -> Option<bool> {
+        let runs = all.parsed.map_or(all.size.symbols * self.strands, |parsed| parsed.runs);
+        let fits = |layout, beside_construction: usize| {
+            let bytes = self.layout_memory(layout, all.size, runs);
+            let finishing = self.to_finish(Built { size: all.size, runs, bytes });
+            let adding = self.to_add(Built::default(), all) + beside_construction;
+            self.holds(adding.max(finishing + all.size.names_memory()))
+        };
+        match all.parsed {
+            None => fits(Layout::Dense, 0).then_some(true),
+            Some(_) if fits(Layout::Dense, self.layout_memory(Layout::Dense, all.size, 0)) => {
+                Some(true)
+            }
+            Some(_) => fits(Layout::RunLength, 0).then_some(false),
+        }
     }
 
     /// Whether the batches so far can be finished in the dense layout, where ordering is faster.
@@ -153,9 +203,9 @@ impl Ledger {
     }
 
     /// Whether the batch can be added, and the index then finished even if it adds no run.
-    pub(crate) fn fits_batch(&self, batch: Size) -> bool {
-        let after = Built { size: self.built.size.plus(batch), ..self.built };
-        let adding = if batch.records == 0 { 0 } else { self.to_add(self.built, batch) };
+    pub(crate) fn fits_batch(&self, batch: Unbuilt) -> bool {
+        let after = Built { size: self.built.size.plus(batch.size), ..self.built };
+        let adding = if batch.size.records == 0 { 0 } else { self.to_add(self.built, batch) };
         self.holds(adding.max(self.to_finish(after)))
     }
 
@@ -176,7 +226,11 @@ impl Ledger {
     }
 
     fn holds(&self, data: usize) -> bool {
-        FIXED_BYTES + self.threads() * THREAD_BYTES + data <= self.budget
+        self.overhead() + data <= self.budget
+    }
+
+    fn overhead(&self) -> usize {
+        FIXED_BYTES + self.threads() * THREAD_BYTES
     }
 
     /// The peak of a build that ends in `built`, with the smallest batches.
@@ -185,27 +239,41 @@ impl Ledger {
         let share = (smallest_batch(built.size) + longest) as f64 / symbols.max(1) as f64;
         let last_batch = built.size.scaled(share.min(1.0)).with_headroom();
         let before = if share < 1.0 { built } else { Built::default() };
-        self.to_add(before, last_batch).max(self.to_finish(built))
+        self.to_add(before, Unbuilt { size: last_batch, parsed: None }).max(self.to_finish(built))
     }
 
     /// The peak of constructing a batch beside `built`, and of merging the two.
-    fn to_add(&self, built: Built, batch: Size) -> usize {
-        let (strings, symbols) = (batch.records * self.strands, batch.symbols * self.strands);
-        // What construction needs for no input is within the fixed and the threads' bytes.
-        let constructing =
-            bwx_bwt::construct_memory(self.alphabet, strings, symbols, batch.longest)
-                - bwx_bwt::construct_memory(self.alphabet, 0, 0, 0);
+    fn to_add(&self, built: Built, Unbuilt { size: batch, parsed }: Unbuilt) -> usize {
+        let (strings, symbols) = self.stored(batch);
+        let (constructing, constructed) = match parsed {
+            Some(Forecast { peak, runs }) => {
+                (peak, self.layout_memory(Layout::RunLength, batch, runs))
+            }
+            // What construction needs for no input is within the fixed and the threads' bytes.
+            None => (
+                bwx_bwt::construct_memory(self.alphabet, strings, symbols, batch.longest)
+                    - bwx_bwt::construct_memory(self.alphabet, 0, 0, 0),
+                self.layout_memory(Layout::Dense, batch, 0),
+            ),
+        };
         let merging = if built.size.records == 0 {
             0
         } else {
             let all = built.size.plus(batch);
-            let inputs = built.bytes + self.layout_memory(Layout::Dense, batch, 0);
+            let inputs = built.bytes + constructed;
             // The inputs are freed as the result grows.
             (inputs + (all.symbols * self.strands + symbols) / 8).max(self.grown(built, all).bytes)
         };
-        // The reader holds a record at a byte a letter, in a buffer that doubles.
-        let reading = 2 * batch.longest.max(built.size.longest);
-        reading + merging.max(built.bytes + batch.names_memory() + constructing)
+        self.to_read(built, batch) + merging.max(built.bytes + batch.names_memory() + constructing)
+    }
+
+    /// The source, which holds a record at a byte a letter in a buffer that doubles, and the chunk
+    /// that has been read ahead.
+    fn to_read(&self, built: Built, batch: Size) -> usize {
+        let longest = batch.longest.max(built.size.longest);
+        let has_several_records = built.size.records + batch.records > 1;
+        let ahead = if has_several_records { self.chunk_bytes().max(longest) } else { 0 };
+        self.source_bytes + 2 * longest + ahead
     }
 
     /// The peak of ordering the strings, and of writing the index with its names.

@@ -2,12 +2,12 @@
 //!
 //! An idle thread of rayon sleeps within microseconds, and on a virtual machine its processor can
 //! take as long to wake as a round lasts. These threads wait a little longer before they sleep.
+//! While they wait they run any job of their pool, which is why construction has its own.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-/// Every wait ends by itself, so none can deadlock a pool that has other work.
 const PATIENCE: Duration = Duration::from_millis(2);
 
 /// The threads of the pool, as seen by the one that leads the rounds.
