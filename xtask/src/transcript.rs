@@ -85,9 +85,10 @@ impl Rule {
         // Only lines of output may be new: an exit status may not.
         let mut found = found.iter();
         let is_gain = |line: &String| line.starts_with('|');
-        recorded.iter().all(|old| {
-            found.find(|new| new == old || !is_gain(new)).is_some_and(|new| new == old)
-        }) && found.all(is_gain)
+        recorded
+            .iter()
+            .all(|old| found.find(|new| new == old || !is_gain(new)).is_some_and(|new| new == old))
+            && found.all(is_gain)
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::{Alphabet, DnaLines, Symbol};
+use crate::{Alphabet, DnaLines, Symbol, SymbolVec};
 
 /// A sequence of symbols that can count a symbol's occurrences before any position.
 ///
@@ -59,6 +59,12 @@ pub trait Rank: Sync {
     /// A hint that `position` will be queried soon.
     #[inline(always)]
     fn prefetch(&self, _position: usize) {}
+
+    /// This sequence, if it is bwx's own, whose layouts offer shortcuts.
+    #[doc(hidden)]
+    fn as_symbol_vec(&self) -> Option<&SymbolVec> {
+        None
+    }
 
     /// A shortcut to the same answers, if this is dense DNA.
     #[doc(hidden)]

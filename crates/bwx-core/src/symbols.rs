@@ -8,6 +8,7 @@ mod dna_lines;
 mod interleave;
 mod run_length;
 mod select;
+mod text;
 mod wide_lines;
 
 use std::ops::Range;
@@ -17,6 +18,7 @@ use rayon::prelude::*;
 pub use build::{Editor, RunSink, SymbolVecBuilder};
 pub use dense::PlaneSink;
 pub use dna_lines::DnaLines;
+pub(crate) use run_length::RunLines;
 pub use select::select_in_word;
 
 use crate::{Alphabet, Rank, Symbol, accelerated};
@@ -32,9 +34,9 @@ pub enum Layout {
     /// Bit planes beside their counts: the fastest queries. DNA takes 4 bits a symbol and one
     /// cache line a rank. With `s` distinct symbols, other alphabets take `log2(s) + s / 8` bits.
     Dense,
-    /// Memory follows the runs, not the symbols. DNA takes 1.4 to 4.5 bytes a run, more for longer
-    /// runs, and a table look-up and one cache line a rank. Other alphabets take 14 bytes a run,
-    /// and a binary search a rank.
+    /// Memory follows the runs, not the symbols. DNA takes 1.4 to 4.7 bytes a run, more for longer
+    /// runs, and other alphabets 8.5. A rank reads a table and one cache line; outside DNA, some
+    /// lines more if no run of the symbol is near.
     RunLength,
 }
 
@@ -210,6 +212,11 @@ impl SymbolVec {
             }
     }
 
+    pub(crate) fn run_lines(&self) -> Option<RunLines<'_>> {
+        let Store::Runs(runs) = &self.store else { return None };
+        Some(RunLines { runs, symbols: self })
+    }
+
     fn runs_in(&self, positions: Range<usize>) -> Vec<(Symbol, usize)> {
         let mut runs = Vec::new();
         self.for_each_run(positions, |symbol, len| runs.push((symbol, len)));
@@ -218,6 +225,11 @@ impl SymbolVec {
 }
 
 impl Rank for SymbolVec {
+    #[inline]
+    fn as_symbol_vec(&self) -> Option<&SymbolVec> {
+        Some(self)
+    }
+
     #[inline]
     fn dna_lines(&self) -> Option<DnaLines<'_>> {
         let Store::Dna(dense) = &self.store else { return None };

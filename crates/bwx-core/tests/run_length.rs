@@ -25,7 +25,11 @@ fn random_runs(alphabet: Alphabet, len: usize, longest: &[usize]) -> SymbolVec {
 
 #[test]
 fn every_encoding_answers_as_the_dense_layout_does() {
-    for (alphabet, len) in [(Alphabet::Dna, 5 * BLOCK), (Alphabet::Protein, 3 * BLOCK + 1)] {
+    for (alphabet, len) in [
+        (Alphabet::Dna, 5 * BLOCK),
+        (Alphabet::Protein, 4 * BLOCK + 1),
+        (Alphabet::Bytes, 2 * BLOCK - 1),
+    ] {
         let runs = random_runs(alphabet, len, &[1, 70, 150, 200_000, 4]);
         let dense = runs.clone().into_layout(Layout::Dense);
         assert!(runs == dense);
@@ -42,8 +46,22 @@ fn every_encoding_answers_as_the_dense_layout_does() {
 }
 
 #[test]
+fn a_crowd_of_short_runs_among_long_ones_is_searched() {
+    for alphabet in [Alphabet::Dna, Alphabet::Bytes] {
+        let lens = (0..9000).map(|run| if run % 3000 == 0 { 200_000 } else { 1 + run % 3 });
+        let mut builder = SymbolVecBuilder::new(alphabet);
+        lens.zip((0..5).cycle()).for_each(|(len, code)| builder.push(Symbol::new(code), len));
+        let dense = builder.finish().unwrap().into_layout(Layout::Dense);
+        let runs = dense.clone().into_layout(Layout::RunLength);
+        for position in 0..=dense.len() {
+            assert_eq!(runs.symbol_and_rank(position), dense.symbol_and_rank(position));
+        }
+    }
+}
+
+#[test]
 fn memory_follows_the_runs() {
-    let cases = [(Alphabet::Dna, 8, 2.0), (Alphabet::Dna, 1000, 6.0), (Alphabet::Bytes, 100, 15.0)];
+    let cases = [(Alphabet::Dna, 8, 2.0), (Alphabet::Dna, 1000, 6.0), (Alphabet::Bytes, 100, 9.0)];
     for (alphabet, longest, bytes_per_run) in cases {
         let symbols = random_runs(alphabet, 7 * BLOCK, &[longest]);
         let (bytes, runs) = (symbols.heap_bytes(), symbols.run_count());

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::symbols::RunLines;
 use crate::{DnaLines, Rank, Symbol};
 
 /// A BWT with the table that turns ranks into rows. Rows must be within it.
@@ -9,14 +10,23 @@ use crate::{DnaLines, Rank, Symbol};
 /// The terminator's "rows" are its ranks: the strings in lexicographic order.
 pub struct Stepper<'a, R> {
     bwt: &'a R,
-    dna: Option<DnaLines<'a>>,
+    lines: Lines<'a>,
     first_rows: Vec<usize>,
+}
+
+/// The layout, found out once and not at every step.
+enum Lines<'a> {
+    Dna(DnaLines<'a>),
+    Runs(RunLines<'a>),
+    Other,
 }
 
 impl<'a, R: Rank> Stepper<'a, R> {
     /// Takes a step for each symbol of the alphabet.
     pub fn new(bwt: &'a R) -> Self {
-        Self { bwt, dna: bwt.dna_lines(), first_rows: bwt.first_rows() }
+        let runs = || bwt.as_symbol_vec()?.run_lines().map(Lines::Runs);
+        let lines = bwt.dna_lines().map(Lines::Dna).or_else(runs).unwrap_or(Lines::Other);
+        Self { bwt, lines, first_rows: bwt.first_rows() }
     }
 
     /// The BWT.
@@ -51,9 +61,10 @@ impl<'a, R: Rank> Stepper<'a, R> {
     /// Asks for what a step from `row` reads.
     #[inline(always)]
     pub fn prefetch(&self, row: usize) {
-        match &self.dna {
-            Some(dna) => dna.prefetch(row),
-            None => self.bwt.prefetch(row),
+        match &self.lines {
+            Lines::Dna(dna) => dna.prefetch(row),
+            Lines::Runs(runs) => runs.prefetch(row),
+            Lines::Other => self.bwt.prefetch(row),
         }
     }
 
@@ -61,9 +72,10 @@ impl<'a, R: Rank> Stepper<'a, R> {
     /// hold it: one at least. Past the end there are terminators.
     #[inline(always)]
     pub fn follow_run(&self, row: usize) -> (Symbol, usize, usize) {
-        let found = match &self.dna {
-            Some(dna) => dna.run_at(row),
-            None => self.bwt.symbol_and_rank(row).map(|(symbol, rank)| (symbol, rank, 1)),
+        let found = match &self.lines {
+            Lines::Dna(dna) => dna.run_at(row),
+            Lines::Runs(runs) => runs.run_at(row),
+            Lines::Other => self.bwt.symbol_and_rank(row).map(|(symbol, rank)| (symbol, rank, 1)),
         };
         let (symbol, rank, len) = found.unwrap_or((Symbol::TERMINATOR, 0, 1));
         (symbol, self.first_row(symbol) + rank, len)
@@ -88,9 +100,10 @@ impl<'a, R: Rank> Stepper<'a, R> {
     #[inline(always)]
     pub fn prepend(&self, symbol: Symbol, rows: usize) -> usize {
         self.first_row(symbol)
-            + match &self.dna {
-                Some(dna) => dna.rank(symbol, rows),
-                None => self.bwt.rank(symbol, rows),
+            + match &self.lines {
+                Lines::Dna(dna) => dna.rank(symbol, rows),
+                Lines::Runs(runs) => runs.rank(symbol, rows),
+                Lines::Other => self.bwt.rank(symbol, rows),
             }
     }
 

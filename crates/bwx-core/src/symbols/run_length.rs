@@ -1,24 +1,27 @@
 //! The run-length layout. Ranks count from the start of the block.
 //!
 //! Each block takes the encoding that suits it. DNA is packed into cache lines, of short runs or of
-//! long ones; other alphabets list their runs.
+//! long ones; other alphabets have lines of their own.
 
+mod directory;
 mod lines;
-mod lists;
 mod long_runs;
 mod short_runs;
+mod wide_runs;
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::BLOCK;
+use super::{BLOCK, SymbolVec};
 use crate::{Alphabet, Symbol, accelerated};
+use directory::Directory;
 use lines::{Line, LineStore};
-use lists::RunLists;
+use wide_runs::WideRuns;
 
-/// The mean run length from which lines of long runs take less memory.
-const LONG_MEAN_RUN: usize = 64;
+/// The mean run length from which lines of long runs are used. They are the faster, and from twice
+/// this length on the smaller too.
+const LONG_MEAN_RUN: usize = 32;
 const RELEASED: &str = "a released block is not read";
 
 /// The maximal runs of one block.
@@ -38,8 +41,8 @@ impl RunList {
 #[derive(Clone)]
 enum Encoding {
     Short,
-    Long(long_runs::Directory),
-    Lists(Box<RunLists>),
+    Long(Directory),
+    Wide(Box<WideRuns>),
     Released,
 }
 
@@ -68,7 +71,7 @@ impl EncodedBlock {
         }
         let mut lines = Vec::new();
         let encoding = if alphabet != Alphabet::Dna {
-            Encoding::Lists(Box::new(RunLists::new(alphabet, &runs.0)))
+            Encoding::Wide(Box::new(WideRuns::encode(alphabet, &runs.0, &mut lines)))
         } else if len / runs.0.len() >= LONG_MEAN_RUN {
             Encoding::Long(long_runs::encode(&runs.0, &mut lines))
         } else {
@@ -107,10 +110,10 @@ pub(super) struct Runs {
 impl Runs {
     /// About the memory of so many runs.
     pub(super) fn memory(alphabet: Alphabet, symbols: usize, runs: usize) -> usize {
-        if alphabet == Alphabet::Dna {
-            short_runs::memory(symbols, runs).min(long_runs::memory(symbols, runs))
-        } else {
-            lists::BYTES_PER_RUN.saturating_mul(runs)
+        match alphabet {
+            Alphabet::Dna if symbols / LONG_MEAN_RUN >= runs => long_runs::memory(symbols, runs),
+            Alphabet::Dna => short_runs::memory(symbols, runs),
+            _ => wide_runs::memory(symbols, runs),
         }
     }
 
@@ -141,7 +144,7 @@ impl Runs {
     }
 
     #[inline(always)]
-    pub(super) fn rank_inlined(&self, symbol: Symbol, position: usize) -> usize {
+    fn rank_inlined(&self, symbol: Symbol, position: usize) -> usize {
         let (Block { first_line, encoding }, position) = self.block_at(position);
         let line = |number| self.lines.get(first_line + number);
         match encoding {
@@ -149,9 +152,10 @@ impl Runs {
                 short_runs::rank(line(short_runs::find_line(line, position)), symbol, position)
             }
             Encoding::Long(directory) => {
-                long_runs::rank(line(directory.line(position)), symbol, position)
+                let number = long_runs::find_line(directory, line, position);
+                long_runs::rank(line(number), symbol, position)
             }
-            Encoding::Lists(lists) => lists.rank(symbol, position),
+            Encoding::Wide(wide) => wide.rank(line, symbol, position),
             Encoding::Released => unreachable!("{RELEASED}"),
         }
     }
@@ -160,21 +164,26 @@ impl Runs {
     pub(super) fn run_at(&self, position: usize) -> (Symbol, usize, usize) {
         accelerated(
             #[inline(always)]
-            || {
-                let (Block { first_line, encoding }, position) = self.block_at(position);
-                let line = |number| self.lines.get(first_line + number);
-                match encoding {
-                    Encoding::Short => {
-                        short_runs::run_at(line(short_runs::find_line(line, position)), position)
-                    }
-                    Encoding::Long(directory) => {
-                        long_runs::run_at(line(directory.line(position)), position)
-                    }
-                    Encoding::Lists(lists) => lists.run_at(position),
-                    Encoding::Released => unreachable!("{RELEASED}"),
-                }
-            },
+            || self.run_at_inlined(position),
         )
+    }
+
+    #[inline(always)]
+    fn run_at_inlined(&self, position: usize) -> (Symbol, usize, usize) {
+        let (Block { first_line, encoding }, position) = self.block_at(position);
+        let line = |number| self.lines.get(first_line + number);
+        match encoding {
+            Encoding::Short => {
+                short_runs::run_at(line(short_runs::find_line(line, position)), position)
+            }
+            Encoding::Long(directory) => {
+                long_runs::run_at(line(long_runs::find_line(directory, line, position)), position)
+            }
+            Encoding::Wide(wide) => {
+                wide_runs::run_at(line(wide.find_line(line, position)), position)
+            }
+            Encoding::Released => unreachable!("{RELEASED}"),
+        }
     }
 
     pub(super) fn prefetch(&self, position: usize) {
@@ -185,13 +194,14 @@ impl Runs {
     }
 
     #[inline(always)]
-    pub(super) fn prefetch_inlined(&self, position: usize) {
+    fn prefetch_inlined(&self, position: usize) {
         let (Block { first_line, encoding }, position) = self.block_at(position);
         let line = |number| self.lines.get(first_line + number);
         let number = match encoding {
             Encoding::Short => short_runs::find_line(line, position),
-            Encoding::Long(directory) => directory.line(position),
-            _ => return,
+            Encoding::Long(directory) => directory.guess(position).0,
+            Encoding::Wide(wide) => wide.directory.guess(position).0,
+            Encoding::Released => return,
         };
         crate::prefetch(line(number));
     }
@@ -245,13 +255,13 @@ impl Runs {
                 (short_runs::decode(line(number), position, pieces), number + 1)
             }
             Encoding::Long(directory) => {
-                let number = known.unwrap_or_else(|| directory.line(position));
+                let number =
+                    known.unwrap_or_else(|| long_runs::find_line(directory, line, position));
                 (long_runs::decode(line(number), position, pieces), number + 1)
             }
-            Encoding::Lists(lists) => {
-                let run = known.unwrap_or_else(|| lists.run_number(position));
-                let count = lists.decode(run, position, pieces);
-                (count, run + count)
+            Encoding::Wide(wide) => {
+                let number = known.unwrap_or_else(|| wide.find_line(line, position));
+                (wide_runs::decode(line(number), position, pieces), number + 1)
             }
             Encoding::Released => unreachable!("{RELEASED}"),
         };
@@ -262,12 +272,44 @@ impl Runs {
     pub(super) fn heap_bytes(&self) -> usize {
         let own_bytes = |block: &Block| match &block.encoding {
             Encoding::Long(directory) => directory.heap_bytes(),
-            Encoding::Lists(lists) => lists.heap_bytes(),
+            Encoding::Wide(wide) => wide.heap_bytes(),
             Encoding::Short | Encoding::Released => 0,
         };
         size_of_val(self.blocks.as_slice())
             + self.blocks.iter().map(own_bytes).sum::<usize>()
             + self.lines.heap_bytes()
+    }
+}
+
+/// A run-length sequence whose queries make no call, for walks that take one step a symbol.
+#[derive(Clone, Copy)]
+pub(crate) struct RunLines<'a> {
+    pub(super) runs: &'a Runs,
+    pub(super) symbols: &'a SymbolVec,
+}
+
+impl RunLines<'_> {
+    /// For a symbol and a position within range.
+    #[inline(always)]
+    pub(crate) fn rank(&self, symbol: Symbol, position: usize) -> usize {
+        self.symbols.rank_before_block(symbol, position) + self.runs.rank_inlined(symbol, position)
+    }
+
+    /// The symbol, its rank, and how many rows from there on are known to hold it. The row after
+    /// the last may be among them.
+    #[inline(always)]
+    pub(crate) fn run_at(&self, position: usize) -> Option<(Symbol, usize, usize)> {
+        if position >= self.symbols.len {
+            return None;
+        }
+        let (symbol, rank, known_len) = self.runs.run_at_inlined(position);
+        Some((symbol, self.symbols.rank_before_block(symbol, position) + rank, known_len))
+    }
+
+    /// For a position within range.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, position: usize) {
+        self.runs.prefetch_inlined(position);
     }
 }
 

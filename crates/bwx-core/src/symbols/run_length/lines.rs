@@ -74,10 +74,10 @@ impl LineStore {
             let part;
             (part, lines) = lines.split_at(lines.len().min(PAGE_LINES - used));
             self.len += part.len();
-            let size = self.len.next_power_of_two().min(PAGE_LINES);
+            let size = (self.len + self.len / 4).min(PAGE_LINES);
             if page == self.pages.len() {
                 self.pages.push(Buffer::zeroed(size));
-            } else if self.pages[page].len() < size {
+            } else if self.pages[page].len() < used + part.len() {
                 let old = std::mem::replace(&mut self.pages[page], Buffer::zeroed(size));
                 self.pages[page][..used].copy_from_slice(&old[..used]);
             }

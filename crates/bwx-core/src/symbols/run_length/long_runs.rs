@@ -1,9 +1,9 @@
 //! Lines of 16 long DNA runs: the row at which each ends, in 16 bits, and then their symbols.
 //!
-//! A line may span any number of rows below 2^16, so memory follows the runs. Finding a row's line
-//! takes a short search.
+//! A line may span any number of rows below 2^16, so memory follows the runs.
 
 use super::Pieces;
+use super::directory::{self, Directory};
 use super::lines::{Counts, Line};
 use crate::Symbol;
 use crate::internal::kernel::runs::{LongRuns, long_rank, long_run_at};
@@ -12,41 +12,17 @@ const RUNS: usize = 16;
 
 /// About the bytes for so many runs.
 pub(super) fn memory(symbols: usize, runs: usize) -> usize {
-    (runs / RUNS + symbols / usize::from(u16::MAX)) * (size_of::<Line>() + 8)
+    let lines = runs / RUNS + symbols / usize::from(u16::MAX);
+    lines * size_of::<Line>() + directory::memory(symbols, lines)
 }
 
-#[derive(Clone)]
-pub(super) struct Directory {
-    /// The row at which each line ends.
-    ends: Box<[u32]>,
-    /// The line of every `1 << shift`-th row. There are about as many as lines.
-    hints: Box<[u16]>,
-    shift: u32,
-}
-
-impl Directory {
-    fn new(ends: Vec<u32>) -> Self {
-        let rows = ends[ends.len() - 1] as usize;
-        let shift = (rows / ends.len()).ilog2();
-        let line_of =
-            |hint: usize| ends.partition_point(|&end| end as usize <= hint << shift) as u16;
-        Directory {
-            hints: (0..(rows >> shift) + 2).map(line_of).collect(),
-            ends: ends.into(),
-            shift,
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn line(&self, position: usize) -> usize {
-        let hint = position >> self.shift;
-        let (first, last) = (usize::from(self.hints[hint]), usize::from(self.hints[hint + 1]));
-        first + self.ends[first..last].partition_point(|&end| end as usize <= position)
-    }
-
-    pub(super) fn heap_bytes(&self) -> usize {
-        size_of_val(&*self.ends) + size_of_val(&*self.hints)
-    }
+#[inline(always)]
+pub(super) fn find_line<'a>(
+    directory: &Directory,
+    line: impl Fn(usize) -> &'a Line,
+    position: usize,
+) -> usize {
+    directory.line(position, |number| line(number).before.total())
 }
 
 pub(super) fn encode(runs: &[(Symbol, u32)], lines: &mut Vec<Line>) -> Directory {
@@ -71,7 +47,7 @@ pub(super) fn encode(runs: &[(Symbol, u32)], lines: &mut Vec<Line>) -> Directory
         lines.push(Line { before, body: bytemuck::cast(body) });
         line_ends.push(counts.total() as u32);
     }
-    Directory::new(line_ends)
+    Directory::new(&line_ends)
 }
 
 #[inline(always)]
