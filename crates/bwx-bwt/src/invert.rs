@@ -27,6 +27,7 @@ pub(crate) mod tests;
 
 use bwx_core::Rank;
 
+use crate::search::RunSamples;
 pub use extract::{for_each_string, strings};
 use marks::Marks;
 use survey::Survey;
@@ -65,8 +66,16 @@ pub enum WalkError {
 /// Checks that `bwt` is the BWT of some collection.
 ///
 /// It is one exactly if the walks from the strings' ends cover every row. Costs one LF step a
-/// row, on all threads, and at most 64 MiB. Ends on any input.
+/// row, on all threads, and at most 64 MiB; or on long strings that repeat each other, what
+/// [`RunSamples`] do. Ends on any input.
+///
+/// # Errors
+///
+/// If it is not.
 pub fn validate<R: Rank>(bwt: &R) -> Result<(), WalkError> {
+    if RunSamples::where_they_pay(bwt)?.is_some() {
+        return Ok(());
+    }
     let marks = Marks::at_most(1 << 22, 1024, bwt.len());
     Survey::of(bwt, marks, usize::MAX).map(drop)
 }

@@ -2,7 +2,7 @@
 //!
 //! [`find`] gives the rows whose suffixes start with each pattern; their number is the count. A
 //! [`Locator`] turns rows into positions. It needs nothing but the BWT, and is faster on long
-//! strings with [`Samples`].
+//! strings with [`Samples`], or where they repeat each other with [`RunSamples`].
 //!
 //! ```
 //! use bwx_bwt::search::{Locator, find};
@@ -18,10 +18,27 @@
 
 mod find;
 mod locate;
+mod matches;
+mod near;
+mod positions;
 mod samples;
+mod shortcuts;
 #[cfg(test)]
 mod tests;
+mod towers;
+mod walks;
 
 pub use find::find;
-pub use locate::{Locator, Position};
+pub use locate::Locator;
+pub use positions::Position;
 pub use samples::Samples;
+pub use towers::RunSamples;
+
+// The facade's queries are made of these.
+#[doc(hidden)]
+pub use {
+    matches::{MatchRows, MatchRule, Strands, find_matches},
+    near::{Near, Tolerance, Variant, find_near},
+    shortcuts::Shortcuts,
+    towers::RunSampleParts,
+};

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use bwx_core::internal::Stepper;
 use bwx_core::internal::lanes::{interleave, jobs_per_task};
+use bwx_core::internal::{Meter, Stepper};
 use bwx_core::{Rank, Strings, Symbol, accelerated};
 use rayon::prelude::*;
 
@@ -22,7 +22,7 @@ const PIECE_OVERHEAD: usize = 64;
 /// `visit` may change the letters, to reverse them for instance. The cost is one LF step a
 /// letter, on all threads; the memory is a few MiB a thread and one whole string. `samples` let a
 /// long string be spelled from many points at once. Without them, a request for a good share of
-/// a collection with long strings first makes its own, at one more step a row.
+/// a collection with long strings first makes its own, at up to one more step a row.
 pub fn for_each_string<R: Rank, E: From<WalkError>>(
     bwt: &R,
     samples: Option<&Samples>,
@@ -35,10 +35,15 @@ pub fn for_each_string<R: Rank, E: From<WalkError>>(
         Some(samples) => samples.check_rows(bwt.len()).map(|()| None)?,
         None => samples_worth_making(&stepper, places.size_hint())?,
     };
+    let places_per_report = places.size_hint().0 / 256 + 1;
     let cutter = Cutter::new(&stepper, samples.or(own_samples.as_ref()));
 
     let mut batch = Batch::new(&stepper);
-    for place in places {
+    let meter = Meter::start(places.size_hint().0);
+    for (done, place) in places.enumerate() {
+        if done.is_multiple_of(places_per_report) {
+            meter.advance(places_per_report);
+        }
         if place as usize >= stepper.strings() {
             return Err(WalkError::NoSuchString { place, strings: stepper.strings() }.into());
         }
@@ -74,7 +79,7 @@ fn samples_worth_making<R: Rank>(
     if wanted <= stepper.strings() / LANE_GAIN || !has_long_strings(stepper) {
         return Ok(None);
     }
-    Samples::at_marks(stepper.bwt(), Marks::at_most(1 << 20, 1024, stepper.bwt().len())).map(Some)
+    Samples::at_marks(stepper.bwt(), Marks::at_most(1 << 20, 4096, stepper.bwt().len())).map(Some)
 }
 
 /// A stretch of a string, to be spelled from its last letter to its first.

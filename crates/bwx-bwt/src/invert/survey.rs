@@ -3,13 +3,55 @@
 //! Walks start at every string's end and at every marked row, and stop at the next marked row.
 //! Following these links then crosses a string in strides.
 
-use bwx_core::internal::Stepper;
 use bwx_core::internal::lanes::{interleave, jobs_per_task};
+use bwx_core::internal::{Meter, Stepper};
 use bwx_core::{Rank, Symbol, accelerated};
 use rayon::prelude::*;
 
 use super::WalkError;
 use super::marks::Marks;
+
+/// The strings as paths from their ends to their starts: through all rows, or through some only.
+/// The first nodes are the ends, by place.
+pub(crate) trait Paths: Sync {
+    fn strings(&self) -> usize;
+
+    /// The letters and terminators of all strings.
+    fn rows(&self) -> usize;
+
+    fn prefetch(&self, node: usize);
+
+    /// The letters up to what comes next, which is prefetched.
+    fn hop(&self, node: usize) -> (usize, Hop);
+}
+
+pub(crate) enum Hop {
+    Node(usize),
+    /// The start of the string that follows the terminator of this rank.
+    Start(usize),
+}
+
+impl<R: Rank> Paths for Stepper<'_, R> {
+    fn strings(&self) -> usize {
+        self.strings()
+    }
+
+    fn rows(&self) -> usize {
+        self.bwt().len()
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, row: usize) {
+        self.prefetch(row);
+    }
+
+    #[inline(always)]
+    fn hop(&self, row: usize) -> (usize, Hop) {
+        let (symbol, next) = self.follow(row);
+        self.prefetch(next);
+        if symbol == Symbol::TERMINATOR { (0, Hop::Start(next)) } else { (1, Hop::Node(next)) }
+    }
+}
 
 /// Where a walk towards the start of a string stopped, and after how many letters.
 #[derive(Clone, Copy, Default)]
@@ -42,16 +84,25 @@ impl Survey {
     /// LF permutes the rows of any sequence, so a walk from a string's end reaches a terminator,
     /// and one from a mark comes back to that mark at the latest.
     pub(crate) fn of<R: Rank>(bwt: &R, marks: Marks, long: usize) -> Result<Self, WalkError> {
-        let stepper = Stepper::new(bwt);
-        let strings = stepper.strings();
+        Self::over(&Stepper::new(bwt), marks, long)
+    }
+
+    /// As [`of`](Self::of), with marks among the nodes.
+    pub(crate) fn over(paths: &impl Paths, marks: Marks, long: usize) -> Result<Self, WalkError> {
+        let (strings, meter) = (paths.strings(), Meter::start(paths.rows()));
         u32::try_from(strings).map_err(|_| WalkError::TooManyStrings(strings))?;
 
         let mut from_marks = vec![Link::default(); marks.len()];
         let task_len = jobs_per_task(marks.len());
         from_marks.par_chunks_mut(task_len).enumerate().for_each(|(task, links)| {
-            walk_to_marks(&stepper, marks, |job| marks.row(task * task_len + job), links);
+            meter.advance(walk_to_marks(
+                paths,
+                marks,
+                |job| marks.row(task * task_len + job),
+                links,
+            ));
         });
-        let mut survey = Self { marks, rows: bwt.len(), from_marks, long_strings: Vec::new() };
+        let mut survey = Self { marks, rows: paths.rows(), from_marks, long_strings: Vec::new() };
 
         let task_len = jobs_per_task(strings);
         let (rows, long_strings): (Vec<usize>, Vec<Vec<LongString>>) = (0..strings)
@@ -59,11 +110,11 @@ impl Survey {
             .step_by(task_len)
             .map(|first| {
                 let mut links = vec![Link::default(); task_len.min(strings - first)];
-                walk_to_marks(&stepper, marks, |job| first + job, &mut links);
+                meter.advance(walk_to_marks(paths, marks, |job| first + job, &mut links));
                 survey.measure(first, &links, long)
             })
             .unzip();
-        if rows.iter().sum::<usize>() != bwt.len() {
+        if rows.iter().sum::<usize>() != paths.rows() {
             return Err(WalkError::NotABwt);
         }
         survey.long_strings = long_strings.into_iter().flatten().collect();
@@ -109,12 +160,13 @@ struct Lane {
 }
 
 /// Fills `links[job]` by walking from `start_row(job)` to the next mark or the string's start.
-fn walk_to_marks<R: Rank>(
-    stepper: &Stepper<R>,
+/// Returns the letters passed.
+fn walk_to_marks(
+    paths: &impl Paths,
     marks: Marks,
     start_row: impl Fn(usize) -> usize,
     links: &mut [Link],
-) {
+) -> usize {
     accelerated(
         #[inline(always)]
         || {
@@ -123,17 +175,19 @@ fn walk_to_marks<R: Rank>(
                 #[inline(always)]
                 |job, lane: &mut Lane| {
                     *lane = Lane { job, row: start_row(job), letters: 0 };
-                    stepper.prefetch(lane.row);
+                    paths.prefetch(lane.row);
                 },
                 #[inline(always)]
                 |lane| {
-                    let stop = if let Some((_, row)) = stepper.step(lane.row) {
-                        lane.row = row;
-                        lane.letters += 1;
-                        let Some(mark) = marks.at(row) else { return true };
-                        mark
-                    } else {
-                        marks.len() + stepper.bwt().rank(Symbol::TERMINATOR, lane.row)
+                    let (letters, hop) = paths.hop(lane.row);
+                    lane.letters += letters;
+                    let stop = match hop {
+                        Hop::Node(row) => {
+                            lane.row = row;
+                            let Some(mark) = marks.at(row) else { return true };
+                            mark
+                        }
+                        Hop::Start(rank) => marks.len() + rank,
                     };
                     links[lane.job] = Link { letters: lane.letters, stop };
                     false
@@ -141,6 +195,7 @@ fn walk_to_marks<R: Rank>(
             );
         },
     );
+    links.iter().map(|link| link.letters).sum()
 }
 
 /// Whether long strings hold a noticeable share of the rows.

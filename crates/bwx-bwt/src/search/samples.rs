@@ -4,10 +4,11 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use bwx_core::internal::Stepper;
-use bwx_core::{Rank, Symbol};
+use bwx_core::{Rank, Symbol, prefetch};
 use rayon::prelude::*;
 
-use super::Position;
+use super::positions::Joined;
+use super::{Position, RunSamples};
 use crate::invert::WalkError;
 use crate::invert::marks::Marks;
 use crate::invert::survey::{Survey, has_long_strings};
@@ -18,7 +19,9 @@ const STRIDES_WORTH_SAMPLING: usize = 2;
 const LONG_STRIDE: usize = 1 << 16;
 const FEWEST_LONG_STRIDES: usize = 64;
 /// Denser samples than this save little time, and making them takes more memory than the BWT.
-pub(super) const BEST_RATE: usize = 32;
+const BEST_RATE: usize = 32;
+/// From this rate on, locating each sampled row by runs beats a walk over all rows.
+const LEAST_RATE_BY_RUNS: usize = 1 << 10;
 
 /// The position of one row in every `rate`, where that row lies in a long string.
 ///
@@ -31,8 +34,7 @@ pub struct Samples {
     marks: Marks,
     rows: usize,
     places: Vec<u32>,
-    /// Where each sampled string starts if they are joined, with terminators; then the total.
-    starts: Vec<usize>,
+    strings: Joined,
     /// For each mark, 1 + its position in the joined strings, or 0 if it lies in no such string.
     positions: Vec<u64>,
 }
@@ -40,7 +42,7 @@ pub struct Samples {
 impl Samples {
     /// Samples one row in `rate`, rounded down to a power of two from 1 to 2^30.
     ///
-    /// Costs one LF step a row, on all threads, and 24 bytes a sample meanwhile.
+    /// Costs at most one LF step a row, on all threads, and 24 bytes a sample meanwhile.
     pub fn at_rate<R: Rank>(bwt: &R, rate: usize) -> Result<Self, WalkError> {
         Self::at_marks(bwt, Marks::new(rate, bwt.len()))
     }
@@ -52,6 +54,16 @@ impl Samples {
     /// 8,000 letters. A few short walks decide that; otherwise the cost is that of
     /// [`at_rate`](Self::at_rate). The result depends on the BWT and `max_bytes` alone.
     pub fn within<R: Rank>(bwt: &R, max_bytes: usize) -> Result<Option<Self>, WalkError> {
+        Self::within_by(bwt, max_bytes, None)
+    }
+
+    /// As [`within`](Self::within), and faster with the BWT's samples by runs.
+    #[doc(hidden)]
+    pub fn within_by<R: Rank>(
+        bwt: &R,
+        max_bytes: usize,
+        by_runs: Option<&RunSamples>,
+    ) -> Result<Option<Self>, WalkError> {
         let stepper = Stepper::new(bwt);
         let rows = bwt.len();
         let width = |largest: usize| (usize::BITS - largest.leading_zeros()) as usize;
@@ -67,21 +79,49 @@ impl Samples {
             .find(|&rate| bytes_at(rate) <= max_bytes);
         match rate {
             Some(rate) if has_long_strings(&stepper) => {
-                Ok(Some(Self::at_rate(bwt, rate)?).filter(|samples| !samples.places.is_empty()))
+                let samples = Self::at_marks_by(bwt, Marks::new(rate, rows), by_runs)?;
+                Ok(Some(samples).filter(|samples| !samples.places.is_empty()))
             }
             _ => Ok(None),
         }
     }
 
     pub(crate) fn at_marks<R: Rank>(bwt: &R, marks: Marks) -> Result<Self, WalkError> {
-        Ok(Self::from_survey(&Survey::of(bwt, marks, STRIDES_WORTH_SAMPLING * marks.rate())?))
+        let is_sparse = marks.rate() >= LEAST_RATE_BY_RUNS;
+        let by_runs = if is_sparse { RunSamples::where_they_pay(bwt)? } else { None };
+        Self::at_marks_by(bwt, marks, by_runs.as_ref())
+    }
+
+    fn at_marks_by<R: Rank>(
+        bwt: &R,
+        marks: Marks,
+        by_runs: Option<&RunSamples>,
+    ) -> Result<Self, WalkError> {
+        let long = STRIDES_WORTH_SAMPLING * marks.rate();
+        let Some(by_runs) = by_runs.filter(|_| marks.rate() >= LEAST_RATE_BY_RUNS) else {
+            return Ok(Self::from_survey(&Survey::of(bwt, marks, long)?));
+        };
+        by_runs.check_fit(bwt)?;
+        let sampled = (0..).zip(by_runs.strings().lengths()).filter(|&(_, len)| len >= long);
+        let (places, lengths): (Vec<u32>, Vec<usize>) = sampled.unzip();
+        let strings = Joined::new(lengths.into_iter());
+        let rows: Vec<_> =
+            (0..marks.len()).map(|mark| marks.row(mark)..marks.row(mark) + 1).collect();
+        let position = |at: Position| match places.binary_search(&at.place()) {
+            Ok(string) => (strings.span(string).start + at.offset() + 1) as u64,
+            Err(_) => 0,
+        };
+        let positions =
+            by_runs.locate(&Stepper::new(bwt), &rows)?.into_iter().map(position).collect();
+        Ok(Self { marks, rows: bwt.len(), places, strings, positions })
     }
 
     pub(super) fn from_survey(survey: &Survey) -> Self {
         let (marks, strings) = (survey.marks, &survey.long_strings);
-        let starts = joined_starts(strings.iter().map(|string| string.len));
+        let joined = Joined::new(strings.iter().map(|string| string.len));
         let positions: Vec<AtomicU64> = (0..marks.len()).map(|_| AtomicU64::new(0)).collect();
-        strings.par_iter().zip(&starts).for_each(|(string, start)| {
+        strings.par_iter().enumerate().for_each(|(number, string)| {
+            let start = joined.span(number).start;
             survey.for_each_mark(string, |mark, offset| {
                 positions[mark].store((start + offset + 1) as u64, Ordering::Relaxed);
             });
@@ -90,7 +130,7 @@ impl Samples {
             marks,
             rows: survey.rows,
             places: strings.iter().map(|string| string.place).collect(),
-            starts,
+            strings: joined,
             positions: positions.into_iter().map(AtomicU64::into_inner).collect(),
         }
     }
@@ -119,13 +159,23 @@ impl Samples {
         if !sound {
             return Err(WalkError::ForeignSamples);
         }
-        let starts = joined_starts(lengths.iter().map(|&len| len as usize));
-        Ok(Self { marks, rows, places, starts, positions })
+        let strings = Joined::new(lengths.iter().map(|&len| len as usize));
+        Ok(Self { marks, rows, places, strings, positions })
     }
 
     /// Checks that `bwt` is a BWT and that these are its samples, at the cost of making them.
     pub fn verify<R: Rank>(&self, bwt: &R) -> Result<(), WalkError> {
-        if *self == Self::at_rate(bwt, self.rate())? {
+        self.verify_by(bwt, None)
+    }
+
+    /// As [`verify`](Self::verify), and faster with verified samples by runs.
+    #[doc(hidden)]
+    pub fn verify_by<R: Rank>(
+        &self,
+        bwt: &R,
+        by_runs: Option<&RunSamples>,
+    ) -> Result<(), WalkError> {
+        if *self == Self::at_marks_by(bwt, Marks::new(self.rate(), bwt.len()), by_runs)? {
             Ok(())
         } else {
             Err(WalkError::ForeignSamples)
@@ -144,7 +194,7 @@ impl Samples {
 
     /// The lengths of the sampled strings. Constant time each.
     pub fn lengths(&self) -> impl ExactSizeIterator<Item = u64> {
-        self.starts.windows(2).map(|pair| (pair[1] - pair[0] - 1) as u64)
+        self.strings.lengths().map(|len| len as u64)
     }
 
     /// One value for each whole block of `rate` rows. Constant time.
@@ -159,13 +209,23 @@ impl Samples {
         if self.rows == rows { Ok(()) } else { Err(WalkError::ForeignSamples) }
     }
 
-    /// The position of `row`, if it is sampled.
+    /// The number of the sample at `row`, if there is one.
     #[inline(always)]
-    pub(super) fn position_of(&self, row: usize) -> Option<Position> {
-        let position = self.positions[self.marks.at(row)?].checked_sub(1)? as usize;
-        let string = self.starts.partition_point(|&start| start <= position) - 1;
-        let span = self.span(string);
-        Some(Position::new(self.places[string], position - span.start, span.len()))
+    pub(super) fn mark_at(&self, row: usize) -> Option<usize> {
+        self.marks.at(row)
+    }
+
+    #[inline(always)]
+    pub(super) fn prefetch(&self, mark: usize) {
+        prefetch(&self.positions[mark]);
+    }
+
+    /// The position of a sample, if it lies in a sampled string.
+    #[inline(always)]
+    pub(super) fn position_of(&self, mark: usize) -> Option<Position> {
+        let (string, offset, len) =
+            self.strings.find(self.positions[mark].checked_sub(1)? as usize)?;
+        Some(Position::new(self.places[string], offset, len))
     }
 
     /// Each sample's position in the joined strings, and its row.
@@ -181,14 +241,6 @@ impl Samples {
 
     /// Where the letters of the sampled string with this number lie in the joined strings.
     pub(super) fn span(&self, string: usize) -> Range<usize> {
-        self.starts[string]..self.starts[string + 1] - 1
+        self.strings.span(string)
     }
-}
-
-fn joined_starts(lengths: impl Iterator<Item = usize>) -> Vec<usize> {
-    let ends = lengths.scan(0, |end, len| {
-        *end += len + 1;
-        Some(*end)
-    });
-    std::iter::once(0).chain(ends).collect()
 }
