@@ -1,4 +1,8 @@
 //! A bit vector with rank and select.
+//!
+//! It is our own because the walks ask in batches: these queries can be prefetched, and are inlined
+//! into code compiled for the processor at hand. Those of vers-vecs allow neither.
+//! `cargo xtask bench --only bits` compares the two.
 
 use bwx_core::{Buffer, prefetch, select_in_word};
 

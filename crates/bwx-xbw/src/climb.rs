@@ -8,6 +8,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
+use bwx_core::internal::checkpoint;
 use bwx_core::{Select, Symbol, SymbolVec, accelerated};
 use rayon::prelude::*;
 
@@ -129,6 +130,7 @@ impl Wave<'_> {
         Scratch { searches, edges }: &mut Scratch,
         next: &mut Vec<Step>,
     ) {
+        checkpoint();
         let shape = self.shape;
         accelerated(
             #[inline(always)]

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use bwx_core::internal::checkpoint;
 use bwx_core::{Rank, accelerated};
 use rayon::prelude::*;
 
@@ -58,6 +59,7 @@ fn visit_all<T: Copy>(
     groups: &mut Vec<(Range<usize>, T)>,
     children: &mut Vec<(usize, T)>,
 ) {
+    checkpoint();
     accelerated(
         #[inline(always)]
         || {

@@ -13,6 +13,9 @@ pub enum Error {
     /// [`Xbw::reorder_children`](crate::Xbw::reorder_children) was given more than a reordering.
     #[error("the new labels give some node other children")]
     ChildrenChanged,
+    /// [`Xbw::from_strings`](crate::Xbw::from_strings) could not sort the strings' suffixes.
+    #[error(transparent)]
+    Construction(#[from] bwx_bwt::Error),
     /// A limit on strings or symbols was passed.
     #[error(transparent)]
     Core(#[from] bwx_core::Error),

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use bwx_bwt::tables;
-use bwx_core::{Layout, Permutation, Rank, Symbol, SymbolVec, accelerated};
+use bwx_core::internal::checkpoint;
+use bwx_core::{Layout, Permutation, Rank, Strings, Symbol, SymbolVec, accelerated};
 use rayon::prelude::*;
 
 use crate::bits::{Bits, RawBits};
@@ -13,6 +14,30 @@ use crate::shape::Shape;
 use crate::{Error, Xbw};
 
 impl Xbw {
+    /// The trie whose paths spell the strings, first letter first, and for each place in it the
+    /// string's number in `strings`.
+    ///
+    /// It builds the BWT of the reversed strings, and calls [`from_bwt`](Self::from_bwt).
+    ///
+    /// ```
+    /// use bwx_xbw::Xbw;
+    /// use bwx_xbw::bwx_core::{Alphabet, Strings};
+    ///
+    /// let words = Strings::from_letters(Alphabet::Bytes, ["tea", "inn", "ten"])?;
+    /// let (trie, numbers) = Xbw::from_strings(&words)?;
+    /// let below_te = trie.root().descend(b"te").unwrap().leaves();
+    /// let found: Vec<u32> = below_te.map(|place| numbers.as_slice()[place.index()]).collect();
+    /// assert_eq!(found, [0, 2]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoStrings`] if there are none, and [`Error::Construction`] if the BWT cannot be built.
+    pub fn from_strings(strings: &Strings) -> Result<(Xbw, Permutation), Error> {
+        Xbw::from_bwt(&bwx_bwt::construct(strings.reversed())?)
+    }
+
     /// The XBW of a multi-string BWT, and for each place in it the string's place in the BWT.
     ///
     /// A node's edges stand in the order in which its interval first shows their labels. No string
@@ -21,6 +46,25 @@ impl Xbw {
     ///
     /// It takes two parallel passes over the runs, and ranks only for the intervals of two or
     /// more rows. The work space is 3 bits a row.
+    ///
+    /// **It does not check that `bwt` is a BWT.** Any other sequence with a terminator gives an
+    /// `Xbw` with rings of nodes that the root does not reach: safe to use, but its counts include
+    /// those nodes. [`verify`](Self::verify) fails exactly then, so call it on symbols from outside.
+    ///
+    /// ```
+    /// use bwx_xbw::bwx_core::{Alphabet, Strings};
+    /// use bwx_xbw::{Xbw, bwx_bwt};
+    ///
+    /// let bwt = bwx_bwt::construct(Strings::from_letters(Alphabet::Dna, ["GAT", "CAT"])?)?;
+    /// let (xbw, _) = Xbw::from_bwt(&bwt)?;
+    /// xbw.verify()?;
+    /// assert_eq!(xbw.root().descend(b"TA").unwrap().leaf_count(), 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoStrings`] if there is no terminator, and [`Error::Core`] if there are 2^32 or more.
     pub fn from_bwt(bwt: &SymbolVec) -> Result<(Xbw, Permutation), Error> {
         let strings = match u32::try_from(bwt.count(Symbol::TERMINATOR)) {
             Ok(0) => return Err(Error::NoStrings),
@@ -83,6 +127,7 @@ fn survey_blocks(bwt: &SymbolVec, starts: &Bits) -> Vec<Survey> {
     (0..bwt.len().div_ceil(SymbolVec::BLOCK))
         .into_par_iter()
         .map(|block| {
+            checkpoint();
             accelerated(
                 #[inline(always)]
                 || survey(bwt, starts, border(block)..border(block + 1)),
@@ -132,6 +177,7 @@ fn keep_rows(
     layout: Layout,
 ) -> Result<SymbolVec, Error> {
     SymbolVec::from_blocks(bwt.alphabet(), counts, layout, |edges, sink| {
+        checkpoint();
         let (mut row, mut edge) = (kept.select(edges.start), edges.start);
         accelerated(
             #[inline(always)]

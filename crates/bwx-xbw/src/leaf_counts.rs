@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
+use bwx_core::internal::checkpoint;
 use bwx_core::{Buffer, SymbolVec, accelerated};
 
 use crate::Error;
 use crate::bits::{Bits, RawBits};
 
 const SUM_EVERY: usize = 64;
+const CHECKPOINT_EVERY: usize = 1 << 18;
 
 /// Most nodes lie on a single string, so only the others, the *shared* nodes, store a number.
 #[derive(Clone)]
@@ -25,6 +27,12 @@ impl LeafCounts {
         node_count: usize,
         shared: impl Iterator<Item = (usize, u32)> + Clone,
     ) -> Result<LeafCounts, Error> {
+        let shared = shared.enumerate().map(|(number, node)| {
+            if number % CHECKPOINT_EVERY == 0 {
+                checkpoint();
+            }
+            node
+        });
         let mut marks = RawBits::zeros(node_count);
         shared.clone().for_each(|(node, _)| marks.flip(node));
         let is_shared = Bits::from(marks);

@@ -20,11 +20,15 @@ impl Xbw {
     /// The same trie with each node's edges in the order that `arrange` gives them, and for each
     /// new place the string's old place. Nodes keep their numbers.
     ///
-    /// `arrange` gets XBWT and XBWL, as `bwx_order::arrange_xbwt` takes them. Moving a label out of
-    /// its node is an error.
+    /// `arrange` gets XBWT and XBWL, as `bwx_order::arrange_xbwt` takes them.
     ///
-    /// It takes a copy of XBWT, a parallel pass over its runs, and a rank and a select for each node that lies on
-    /// two or more strings.
+    /// It takes a copy of XBWT, a parallel pass over its runs, and a rank and a select for each node
+    /// that lies on two or more strings.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::ChildrenChanged`] if `arrange` moves a label out of its node, and [`Error::Core`]
+    /// with its own error if it fails.
     pub fn reorder_children(
         mut self,
         arrange: impl FnOnce(&mut SymbolVec, &[u64]) -> Result<(), bwx_core::Error>,

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use bwx_core::internal::checkpoint;
 use bwx_core::{Rank, Select, Symbol, SymbolVec};
 
 use crate::bits::Bits;
@@ -99,8 +100,10 @@ impl Shape {
         if node == 0 { None } else { self.labels.select(letter, number) }
     }
 
-    /// The forks among `nodes`, in order.
+    /// The forks among `nodes`, in order. Every pass over the [`stretches`](Self::stretches) asks
+    /// for them, and can be cancelled here.
     pub(crate) fn forks(&self, nodes: Range<usize>) -> impl Iterator<Item = Fork> {
+        checkpoint();
         let gaps = self.last.gaps(self.first_edge(nodes.start), self.first_edge(nodes.end));
         gaps.map(|(first, zeros)| Fork {
             node: self.source(first),

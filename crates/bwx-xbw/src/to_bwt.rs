@@ -4,6 +4,7 @@
 
 use std::ops::Range;
 
+use bwx_core::internal::checkpoint;
 use bwx_core::{Layout, RunSink, Symbol, SymbolVec, accelerated};
 
 use crate::leaf_counts::total;
@@ -20,6 +21,18 @@ impl Xbw {
     /// [`bwx_bwt::tables`] gives its LCP and LRS.
     ///
     /// It takes one parallel pass over the runs, and no work space.
+    ///
+    /// ```
+    /// # use bwx_xbw::{Xbw, bwx_bwt, bwx_core::{Alphabet, Strings}};
+    /// let strings = Strings::from_letters(Alphabet::Dna, ["CA", "GT", "TA"])?;
+    /// let (xbw, order) = Xbw::from_bwt(&bwx_bwt::construct(strings.clone())?)?;
+    /// assert_eq!(xbw.to_bwt()?, bwx_bwt::construct(strings.permuted(&order)?)?);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Core`] if the BWT does not fit a [`SymbolVec`].
     pub fn to_bwt(&self) -> Result<SymbolVec, Error> {
         let mut counts = vec![self.string_count()];
         counts.extend(self.symbols().skip(1).map(|letter| {
@@ -28,6 +41,7 @@ impl Xbw {
         }));
         let layout = Layout::choose(self.symbol_count(), self.labels().run_count());
         SymbolVec::from_blocks(self.alphabet(), &counts, layout, |rows, sink| {
+            checkpoint();
             if !rows.is_empty() {
                 accelerated(
                     #[inline(always)]

@@ -31,6 +31,20 @@ impl Xbw {
     /// It takes a parallel pass over XBWL, and a select for each node that lies on two or more
     /// strings. Its checks keep every later call safe and finite; only [`verify`](Self::verify)
     /// finds a ring of nodes that the root does not reach.
+    ///
+    /// ```
+    /// # use bwx_xbw::{Xbw, bwx_core::{Alphabet, Strings}};
+    /// let (xbw, _) = Xbw::from_strings(&Strings::from_letters(Alphabet::Dna, ["GAT", "GC"])?)?;
+    /// let copy = Xbw::from_parts(xbw.labels().clone(), xbw.last_words().into(), xbw.copies().into())?;
+    /// copy.verify()?;
+    /// assert_eq!(copy.node_count(), 5);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NoStrings`] if `copies` is empty, [`Error::NotATrie`] if the tables contradict each
+    /// other, and [`Error::Core`] if they stand for more strings or symbols than a BWT can hold.
     pub fn from_parts(labels: SymbolVec, last: Vec<u64>, copies: Vec<u32>) -> Result<Xbw, Error> {
         let require = |holds: bool, flaw| if holds { Ok(()) } else { Err(Error::NotATrie(flaw)) };
         let edges = labels.len();
@@ -57,6 +71,10 @@ impl Xbw {
     }
 
     /// Checks that the root reaches every node, by a parallel walk of one rank and one select a node.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotATrie`] if it does not.
     pub fn verify(&self) -> Result<(), Error> {
         let reached = descend(
             &self.shape,

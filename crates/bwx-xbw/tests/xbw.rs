@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use bwx_core::{Alphabet, Layout, Permutation, Rank, StringId, Strings, Symbol, SymbolVec};
+use bwx_core::{
+    Alphabet, Cancelled, Control, Layout, Permutation, Rank, StringId, Strings, Symbol, SymbolVec,
+};
 use bwx_xbw::{Error, Node, Xbw};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -144,6 +146,24 @@ proptest! {
     }
 
     #[test]
+    fn a_trie_of_strings_reads_forwards(strings in prop::collection::vec("[AC]{0,5}", 1..20)) {
+        let (xbw, numbers) = Xbw::from_strings(&Strings::from_letters(Alphabet::Dna, &strings)?)?;
+        for (place, &number) in (0..).zip(numbers.as_slice()) {
+            let end = xbw.root().descend(strings[number as usize].as_bytes()).unwrap();
+            assert!(end.strings().any(|found| found == StringId::new(place)));
+        }
+        assert_eq!(xbw.string_count(), strings.len());
+    }
+
+    #[test]
+    fn verify_tells_whether_the_symbols_were_a_bwt(text in "[$AC]{0,12}[$][AC]{0,4}") {
+        let sequence = symbols(Alphabet::Dna, text.as_bytes());
+        let (xbw, _) = Xbw::from_bwt(&sequence)?;
+        assert_eq!(xbw.verify().is_ok(), bwx_bwt::tables::suffix_lengths(&sequence).is_ok());
+        assert_eq!(xbw.to_bwt()?.counts(), sequence.counts());
+    }
+
+    #[test]
     fn arbitrary_tables_are_refused_or_safe(
         groups in prop::collection::vec("[AC]|[AC]|[$]|[$]A|AC", 1..7),
         copies in 1..3u32,
@@ -227,5 +247,27 @@ fn a_reordering_must_keep_each_label_in_its_node() {
     assert_eq!(reorder(b"CA$G$").unwrap().1.as_slice(), [1, 0]);
     for labels in [&b"AG$C$"[..], b"ACG$$", b"AC$G"] {
         assert_eq!(reorder(labels).unwrap_err(), Error::ChildrenChanged);
+    }
+}
+
+#[test]
+fn every_pass_can_be_cancelled() {
+    let bwt = bwt(Alphabet::Dna, &[b"GAT".into(), b"CAT".into()]);
+    let (xbw, _) = Xbw::from_bwt(&bwt).unwrap();
+    let passes: [&(dyn Fn() -> bool + Sync); 5] = [
+        &|| Xbw::from_bwt(&bwt).is_ok(),
+        &|| xbw.to_bwt().is_ok(),
+        &|| xbw.verify().is_ok(),
+        &|| reopened(&xbw).node_count() > 0,
+        &|| relabelled(&xbw, xbw.labels().clone()).is_ok(),
+    ];
+    for pass in passes {
+        let control = Control::new(1).unwrap();
+        assert_eq!(control.run(pass), Ok(true));
+        let cancelled = control.run(|| {
+            control.cancel();
+            pass()
+        });
+        assert_eq!(cancelled, Err(Cancelled));
     }
 }
