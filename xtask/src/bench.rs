@@ -1,11 +1,16 @@
 //! `cargo xtask bench`: bwx beside its peers, for docs/performance.md.
 
+mod answers;
 mod chart;
 mod construction;
 mod data;
+mod growth;
 mod indexes;
 mod peers;
-mod queries;
+mod programs;
+mod readme;
+mod search;
+mod sets;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -15,7 +20,8 @@ use clap::builder::PossibleValuesParser;
 use clap::{Args, ValueEnum};
 use tempfile::TempDir;
 
-use self::data::{AWKWARD_SETS, Data, REAL_SETS, Set};
+use self::data::Data;
+use self::sets::{AWKWARD_SETS, REAL_SETS, REPETITIVE_SETS, Set};
 use crate::binary::Bwx;
 use crate::measure::{Job, Repeats, ensure_same};
 use crate::page::{Page, hardware};
@@ -29,10 +35,13 @@ pub(crate) struct Options {
     #[arg(long, value_delimiter = ',', value_name = "SECTION,...")]
     only: Vec<Section>,
     /// Measure and rewrite the rows of these inputs alone
-    #[arg(long, value_delimiter = ',', value_name = "NAME,...", value_parser = PossibleValuesParser::new(data::names()))]
+    #[arg(long, value_delimiter = ',', value_name = "NAME,...", value_parser = PossibleValuesParser::new(sets::names()))]
     inputs: Vec<String>,
     #[command(flatten)]
     repeats: Repeats,
+    /// Runs of each peer, if fewer than --runs
+    #[arg(long, default_value_t = 1, value_name = "N", value_parser = clap::value_parser!(u16).range(1..))]
+    peer_runs: u16,
     /// Also run the peers that take minutes on the large inputs
     #[arg(long)]
     slow_peers: bool,
@@ -44,6 +53,9 @@ pub(crate) struct Options {
     prepare: bool,
     #[arg(short, long, default_value_t = 2)]
     threads: usize,
+    /// Take bwx and the programs of benches/ from this folder, and build none
+    #[arg(long, value_name = "DIR")]
+    programs: Option<PathBuf>,
     /// Fill this copy of docs/performance.md instead
     #[arg(long, value_name = "FILE")]
     page: Option<PathBuf>,
@@ -53,20 +65,32 @@ pub(crate) struct Options {
 enum Section {
     /// Construction beside the peers
     Build,
-    /// Construction on awkward inputs, beside libsais alone
+    /// Construction on repetitive inputs
+    Repeats,
+    /// Adding one genome to a pangenome
+    Merge,
+    /// Construction on ten times the repetitive input
+    Growth,
+    /// Construction on awkward inputs
     Awkward,
     /// Construction with each instruction set
     Isa,
-    /// Extraction beside construction
+    /// Extraction and verification beside construction
     Extract,
-    /// Runs by order and index sizes; nothing is timed
+    /// Runs and index sizes by order and strands; nothing is timed
     Orders,
     /// The automaton beside aho-corasick and daachorse
     Automaton,
     /// count and locate beside ropebwt3
     Queries,
+    /// Maximal matches beside ropebwt3
+    Mem,
     /// Rank structures beside those of sdsl-lite
     Rank,
+    /// The XBW's bit vector beside that of vers-vecs
+    Bits,
+    /// Copy the headline figures into the README; nothing is measured
+    Readme,
 }
 
 /// What every section works with.
@@ -84,14 +108,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     if options.prepare {
         data.make_all()?;
     }
-    let features = match sdsl::provide() {
-        Ok(()) => "--features bwx-benches/sdsl",
-        Err(error) => {
-            eprintln!("measuring without sdsl-lite: {error:#}");
-            ""
-        }
-    };
-    let programs = build_release(&format!("--package bwx-cli --package bwx-benches {features}"))?;
+    let programs = options.programs.clone().map_or_else(build_programs, Ok)?;
     let bench = Bench {
         options,
         bwx: Bwx { path: programs.join("bwx"), threads: options.threads },
@@ -107,14 +124,33 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     let sections = if options.only.is_empty() { Section::value_variants() } else { &options.only };
     sections.iter().try_for_each(|section| match section {
         Section::Build => construction::compare(&bench, "build", REAL_SETS),
+        Section::Repeats => construction::compare(&bench, "repeats", REPETITIVE_SETS),
+        Section::Merge => growth::merge(&bench),
+        Section::Growth => growth::tenfold(&bench),
         Section::Awkward => construction::compare(&bench, "awkward", AWKWARD_SETS),
         Section::Isa => construction::by_instruction_set(&bench),
         Section::Extract => indexes::extraction(&bench),
         Section::Orders => indexes::orders(&bench),
-        Section::Automaton => queries::automaton(&bench),
-        Section::Queries => queries::count_and_locate(&bench),
-        Section::Rank => queries::rank(&bench),
+        Section::Automaton => programs::automaton(&bench),
+        Section::Queries => search::count_and_locate(&bench),
+        Section::Mem => search::maximal_matches(&bench),
+        Section::Rank => programs::rank(&bench),
+        Section::Bits => programs::bits(&bench),
+        // The README must not show the figures of a copy.
+        Section::Readme if options.page.is_some() => Ok(()),
+        Section::Readme => readme::write(&bench.page, &Page::new(root().join("README.md"))),
     })
+}
+
+fn build_programs() -> Result<PathBuf> {
+    let features = match sdsl::provide() {
+        Ok(()) => "--features bwx-benches/sdsl",
+        Err(error) => {
+            eprintln!("measuring without sdsl-lite: {error:#}");
+            ""
+        }
+    };
+    build_release(&format!("--package bwx-cli --package bwx-benches {features}"))
 }
 
 impl Bench<'_> {
@@ -126,9 +162,9 @@ impl Bench<'_> {
         sets.iter().filter(|set| self.wants(set.name))
     }
 
-    /// The chosen real inputs, each collection once.
+    /// The chosen real and repetitive inputs, each collection once.
     fn collections(&self) -> impl Iterator<Item = &'static Set> {
-        self.chosen(REAL_SETS).filter(|set| set.file == set.lines)
+        self.chosen(REAL_SETS).chain(self.chosen(REPETITIVE_SETS)).filter(|set| set.is_plain())
     }
 
     fn scratch(&self, name: &str) -> PathBuf {
@@ -138,6 +174,10 @@ impl Bench<'_> {
     /// One of the programs in benches/.
     fn program(&self, name: &str) -> Command {
         Command::new(self.programs.join(name))
+    }
+
+    fn as_peer(&self, job: Job) -> Job {
+        job.at_most(self.options.peer_runs)
     }
 
     fn caption(&self) -> String {
@@ -158,9 +198,9 @@ impl Bench<'_> {
         Ok(Job::writing(command, index))
     }
 
-    /// The collection's index in this order, built once and not timed.
+    /// The collection's index in this order, which other options may follow. Built once, and not timed.
     fn index(&self, set: &Set, order: &str) -> Result<PathBuf> {
-        let name = format!("{}.{order}.bwx", set.lines);
+        let name = format!("{}.{}.bwx", set.lines, order.replace(' ', ""));
         let (mut command, index) = self.build(set, &format!("--order {order}"), &name)?;
         if !index.exists() {
             command.run()?;

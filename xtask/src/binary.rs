@@ -13,7 +13,7 @@ pub(crate) struct Bwx {
     pub(crate) threads: usize,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Stats {
     pub(crate) strings: u64,
     pub(crate) symbols: u64,

@@ -28,17 +28,23 @@ pub(crate) struct Job {
     command: Command,
     pub(crate) answer: PathBuf,
     prints_answer: bool,
+    max_runs: u16,
 }
 
 impl Job {
     /// A command whose arguments make it write `answer`.
     pub(crate) fn writing(command: Command, answer: PathBuf) -> Self {
-        Self { command, answer, prints_answer: false }
+        Self { command, answer, prints_answer: false, max_runs: u16::MAX }
     }
 
     /// A command whose standard output goes to `answer`.
     pub(crate) fn printing(command: Command, answer: PathBuf) -> Self {
-        Self { command, answer, prints_answer: true }
+        Self { command, answer, prints_answer: true, max_runs: u16::MAX }
+    }
+
+    /// The same job, repeated no more often than this.
+    pub(crate) fn at_most(self, max_runs: u16) -> Self {
+        Self { max_runs, ..self }
     }
 
     /// Runs once. A child's peak memory starts at its parent's, and this process may have held
@@ -102,16 +108,18 @@ impl Repeats {
     pub(crate) fn alternate(self, jobs: &[Job]) -> Result<Vec<Cost>> {
         let mut costs = vec![Vec::new(); jobs.len()];
         let mut answers = vec![None; jobs.len()];
-        for _ in 0..self.runs {
+        for run in 0..self.runs {
             for ((job, costs), first) in jobs.iter().zip(&mut costs).zip(&mut answers) {
                 let spent: f64 = costs.iter().map(|cost: &Cost| cost.seconds).sum();
-                if self.patience.is_some_and(|limit| !costs.is_empty() && spent >= limit) {
+                if run >= job.max_runs
+                    || self.patience.is_some_and(|limit| run > 0 && spent >= limit)
+                {
                     continue;
                 }
                 let (cost, line) = (job.measure()?, job.command.line());
                 eprintln!("{:8.2} s  {line}", cost.seconds);
                 costs.push(cost);
-                if self.runs > 1 {
+                if self.runs.min(job.max_runs) > 1 {
                     let answer = md5(&job.answer)?;
                     ensure!(
                         *first.get_or_insert(answer.clone()) == answer,

@@ -52,7 +52,8 @@ impl Table {
 }
 
 fn cells(line: &str) -> Row {
-    line.trim_matches('|').split('|').map(|cell| cell.trim().to_owned()).collect()
+    let line = line.strip_prefix('|').and_then(|line| line.strip_suffix('|')).unwrap_or(line);
+    line.split('|').map(|cell| cell.trim().to_owned()).collect()
 }
 
 pub(crate) struct Page {
@@ -82,6 +83,12 @@ impl Page {
     pub(crate) fn table(&self, block: &str) -> Result<Option<Table>> {
         let (text, range) = self.find(block)?;
         Ok(Table::parse(&text[range]))
+    }
+
+    /// The last line of the block.
+    pub(crate) fn caption(&self, block: &str) -> Result<String> {
+        let (text, range) = self.find(block)?;
+        Ok(text[range].trim_end().lines().last().unwrap_or_default().to_owned())
     }
 
     /// Fills the block, and prints it.

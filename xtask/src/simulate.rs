@@ -32,6 +32,41 @@ impl Simulator {
         (0..length).map(|_| BASES[self.below(4)]).collect()
     }
 
+    /// A copy in which one base in `spacing` is drawn again, and a tenth as many are lost.
+    pub(crate) fn mutated(&mut self, genome: &[u8], spacing: usize) -> Vec<u8> {
+        let mut copy = Vec::with_capacity(genome.len());
+        let mut rest = genome;
+        let longest_gap = 2 * spacing * 10 / 11;
+        // The start falls inside a gap, and what is left of that is the shorter of two.
+        let mut gap = self.below(longest_gap).min(self.below(longest_gap));
+        while let Some((kept, [_, after @ ..])) = rest.split_at_checked(gap) {
+            copy.extend_from_slice(kept);
+            if self.below(11) > 0 {
+                copy.push(BASES[self.below(4)]);
+            }
+            (rest, gap) = (after, self.below(longest_gap));
+        }
+        copy.extend_from_slice(rest);
+        copy
+    }
+
+    /// `root` and its descendants, each mutated from a random earlier member.
+    pub(crate) fn family(&mut self, root: Vec<u8>, size: usize, spacing: usize) -> Vec<Vec<u8>> {
+        let mut members = vec![root];
+        while members.len() < size {
+            let parent = self.below(members.len());
+            let child = self.mutated(&members[parent], spacing);
+            members.push(child);
+        }
+        members
+    }
+
+    /// A stretch of either strand.
+    pub(crate) fn piece(&mut self, genome: &[u8], length: usize) -> Vec<u8> {
+        let piece = &genome[self.below(genome.len() - length + 1)..][..length];
+        if self.below(2) == 0 { piece.to_vec() } else { reverse_complement(piece) }
+    }
+
     /// Writes reads from both strands, one a line. The genome must be as long as the longest.
     pub(crate) fn write_reads(
         &mut self,
@@ -40,7 +75,7 @@ impl Simulator {
         lengths: RangeInclusive<usize>,
         out: &mut dyn Write,
     ) -> Result<()> {
-        let opposite: Vec<u8> = genome.iter().rev().map(|&base| complement(base)).collect();
+        let opposite = reverse_complement(genome);
         let mut read = Vec::new();
         let mut next_error = self.below(2 * ERROR_SPACING);
         for _ in 0..count {
@@ -59,6 +94,10 @@ impl Simulator {
         }
         Ok(())
     }
+}
+
+pub(crate) fn reverse_complement(bases: &[u8]) -> Vec<u8> {
+    bases.iter().rev().map(|&base| complement(base)).collect()
 }
 
 fn complement(base: u8) -> u8 {
@@ -95,6 +134,14 @@ mod tests {
         assert_ne!(first, reads(2, &genome, 30..=40));
         assert_eq!(first.iter().map(String::len).min(), Some(30));
         assert_eq!(first.iter().map(String::len).max(), Some(40));
+    }
+
+    #[test]
+    fn a_mutated_genome_has_the_stated_rates() {
+        let copy = Simulator::new(1).mutated(&[b'N'; 1_000_000], 100);
+        let (drawn, lost) =
+            (copy.iter().filter(|&&base| base != b'N').count(), 1_000_000 - copy.len());
+        assert!((9500..10_500).contains(&drawn) && (900..1100).contains(&lost), "{drawn} {lost}");
     }
 
     #[test]

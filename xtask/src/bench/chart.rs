@@ -21,7 +21,7 @@ const PEER_COLUMN: usize = 4;
 
 /// The chart is drawn from the page, so it also shows rows that this run did not measure.
 pub(super) fn draw(page: &Page) -> Result<()> {
-    let tables = [page.table("build")?, page.table("awkward")?];
+    let tables = [page.table("build")?, page.table("repeats")?, page.table("awkward")?];
     let rows: Vec<Row> = tables.into_iter().flatten().flat_map(|table| table.rows).collect();
     Ok(fs::write(page.path().with_extension("svg"), svg(&rows)?)?)
 }

@@ -2,8 +2,8 @@
 
 use anyhow::Result;
 
-use super::data::Set;
 use super::peers::{Peer, roll_call};
+use super::sets::{REAL_SETS, Set};
 use super::{Bench, chart};
 use crate::measure::{Cost, Job, ensure_same};
 use crate::page::{Row, Table, cpu_has, grouped, megabytes, seconds, times};
@@ -20,11 +20,11 @@ struct Contest {
 
 impl Contest {
     fn hold(bench: &Bench, set: &Set) -> Result<Self> {
-        let slow_peers = if bench.options.slow_peers { set.slow_peers } else { &[] };
+        let is_wanted = |peer: &Peer| bench.options.slow_peers || !set.slow_peers.contains(peer);
         let (mut jobs, mut peers) = (vec![bench.default_build(set)?], Vec::new());
-        for &peer in set.peers.iter().chain(slow_peers) {
+        for peer in Peer::ALL.into_iter().filter(|peer| peer.can_read(set) && is_wanted(peer)) {
             if let Some(job) = peer.job(bench, set)? {
-                jobs.push(job);
+                jobs.push(bench.as_peer(job));
                 peers.push(peer);
             }
         }
@@ -62,7 +62,7 @@ impl Contest {
     }
 }
 
-pub(super) const COST_TITLES: &str = "time | peak memory | runs measured";
+pub(super) const COST_TITLES: &str = "time | peak memory | repeats";
 
 pub(super) fn cost_row(labels: &[&str], cost: Cost) -> Row {
     let figures = [seconds(cost.seconds), megabytes(cost.peak_bytes), cost.runs.to_string()];
@@ -93,8 +93,8 @@ pub(super) fn by_instruction_set(bench: &Bench) -> Result<()> {
     ];
     let usable = instruction_sets.iter().filter(|(.., flag)| flag.is_empty() || cpu_has(flag));
     let titles: Vec<_> = usable.clone().map(|(title, ..)| *title).collect();
-    let mut table = Table::new(&format!("input | {} | runs measured", titles.join(" | ")));
-    for set in bench.collections().filter(|set| set.is_dna()) {
+    let mut table = Table::new(&format!("input | {} | repeats", titles.join(" | ")));
+    for set in bench.chosen(REAL_SETS).filter(|set| set.is_plain() && set.is_dna()) {
         let mut jobs = Vec::new();
         for (_, cap, _) in usable.clone() {
             let (mut command, index) = bench.build(set, "", &format!("{cap}.bwx"))?;
@@ -107,12 +107,12 @@ pub(super) fn by_instruction_set(bench: &Bench) -> Result<()> {
 
         let mut row = vec![set.name.to_owned()];
         row.extend(costs.iter().map(|cost| seconds(cost.seconds)));
-        row.push(fewest_runs_measured(&costs));
+        row.push(fewest_repeats(&costs));
         table.rows.push(row);
     }
     bench.page.update("isa", &table, &bench.caption())
 }
 
-pub(super) fn fewest_runs_measured(costs: &[Cost]) -> String {
+pub(super) fn fewest_repeats(costs: &[Cost]) -> String {
     costs.iter().map(|cost| cost.runs).min().unwrap_or(0).to_string()
 }

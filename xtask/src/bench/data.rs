@@ -12,68 +12,25 @@ use flate2::Compression;
 use flate2::read::MultiGzDecoder;
 use flate2::write::GzEncoder;
 
-use super::peers::Peer::{self, *};
+use super::sets::{self, DICTIONARIES};
 use crate::debian::unpack;
 use crate::process::{Run, find_on_path};
 use crate::simulate::{Simulator, create};
 
-pub(super) struct Set {
-    pub(super) name: &'static str,
-    /// What the programs read.
-    pub(super) file: &'static str,
-    /// The same strings, one a line.
-    pub(super) lines: &'static str,
-    pub(super) peers: &'static [Peer],
-    pub(super) slow_peers: &'static [Peer],
-}
-
-impl Set {
-    const fn new(name: &'static str, file: &'static str, peers: &'static [Peer]) -> Self {
-        Self { name, file, lines: file, peers, slow_peers: &[] }
-    }
-
-    pub(super) fn is_dna(&self) -> bool {
-        !["proteins", "words"].contains(&self.name)
-    }
-}
-
-const SHORT_READ_PEERS: &[Peer] = &[Ropebwt2Colex, Ropebwt3Colex, Ropebwt3, OptimalBwt];
-
-pub(super) const READS150: Set = Set {
-    slow_peers: &[Ropebwt3, OptimalBwt],
-    ..Set::new("reads150", "reads150.txt", &[Ropebwt2Colex, Ropebwt3Colex])
-};
-
-pub(super) const REAL_SETS: &[Set] = &[
-    READS150,
-    Set {
-        lines: READS150.lines,
-        ..Set::new("reads150.fq.gz", "reads150.fq.gz", &[Ropebwt2Colex, Ropebwt3Colex, GunzipAlone])
-    },
-    Set::new("reads72", "reads72.txt", SHORT_READ_PEERS),
-    Set::new("amplicons", "amplicons.txt", SHORT_READ_PEERS),
-    Set::new("nanopore", "nanopore.txt", &[Ropebwt3, OptimalBwt]),
-    Set { slow_peers: &[OptimalBwt], ..Set::new("genomes", "genomes.txt", &[Ropebwt3]) },
-    Set::new("proteins", "proteins.txt", &[OptimalBwt]),
-    // optimalBWT reads 7-bit input only.
-    Set::new("words", "words.txt", &[LibsaisAlone]),
+const VIRUS_LENGTH: usize = 30_000;
+/// The mean distance between two mutations, from a genome to its child.
+const STRAIN_SPACING: usize = 2000;
+const VIRUS_SPACING: usize = 10_000;
+/// What the searches and the merge read besides their collections.
+const OTHER_FILES: [&str; 7] = [
+    "kmer.txt",
+    "kmers100.txt",
+    "kmers20k.txt",
+    "kmers100k.txt",
+    "q150.fa",
+    "q150-10k.fa",
+    "strain.txt",
 ];
-
-pub(super) const AWKWARD_SETS: &[Set] = &[
-    Set::new("trimmed", "trimmed.txt", &[LibsaisAlone]),
-    Set::new("reads+genome", "reads+genome.txt", &[LibsaisAlone]),
-    Set::new("copies", "copies.txt", &[LibsaisAlone]),
-    Set::new("poly-a", "poly-a.txt", &[LibsaisAlone]),
-];
-
-/// The automaton's inputs: a name, the patterns and the text.
-pub(super) const DICTIONARIES: &[[&str; 3]] =
-    &[["kmers", "kmers.txt", "haystack.txt"], ["words", "words.txt", "prose.txt"]];
-
-pub(super) fn names() -> Vec<&'static str> {
-    let sets = REAL_SETS.iter().chain(AWKWARD_SETS).map(|set| set.name);
-    sets.chain([DICTIONARIES[0][0]]).collect()
-}
 
 pub(super) struct Data {
     given: Option<PathBuf>,
@@ -98,7 +55,7 @@ impl Data {
     }
 
     pub(super) fn make_all(&self) -> Result<()> {
-        let inputs = REAL_SETS.iter().chain(AWKWARD_SETS).map(|set| &set.file);
+        let inputs = sets::all().map(|set| &set.file).chain(&OTHER_FILES);
         let mut files = inputs.chain(DICTIONARIES.iter().flat_map(|dictionary| &dictionary[1..]));
         files.try_for_each(|name| self.file(name).map(drop))
     }
@@ -147,6 +104,37 @@ impl Data {
                 let mut kmers = genome.windows(31).step_by(4).filter(|&kmer| seen.insert(kmer));
                 kmers.try_for_each(|kmer| write_line(kmer, out))
             }
+            "kmer.txt" => write_head(self.read("kmers.txt")?, 1, out),
+            "kmers20k.txt" => write_head(self.read("kmers.txt")?, 20_000, out),
+            "kmers100.txt" => write_head(self.read("kmers100k.txt")?, 100, out),
+            "kmers100k.txt" => {
+                let mut kmers = self.read("kmers.txt")?.split(b'\n').skip(9).step_by(10);
+                kmers.try_for_each(|kmer| write_line(&kmer?, out))
+            }
+            "pan100.txt" => write_all(&simulator.family(self.ecoli()?, 100, STRAIN_SPACING), out),
+            "strain.txt" => {
+                write_line(&Simulator::new(2).mutated(&self.ecoli()?, STRAIN_SPACING), out)
+            }
+            "virus.txt" | "virus10.txt" => {
+                let size = if name == "virus.txt" { 10_000 } else { 100_000 };
+                let root = self.ecoli()?.into_iter().take(VIRUS_LENGTH).collect();
+                write_all(&simulator.family(root, size, VIRUS_SPACING), out)
+            }
+            "hifi.txt" => {
+                let genome = self.ecoli()?;
+                simulator.write_reads(&genome, genome.len() * 30 / 15_000, 10_000..=20_000, out)
+            }
+            "q150.fa" => {
+                let strains = self.read("pan100.txt")?.split(b'\n').take(10);
+                let strains = strains.collect::<Result<Vec<_>, _>>()?;
+                for (number, strain) in strains.iter().cycle().take(200_000).enumerate() {
+                    writeln!(out, ">q{number}")?;
+                    let piece = simulator.piece(strain, 150);
+                    write_line(&simulator.mutated(&piece, 100), out)?;
+                }
+                Ok(())
+            }
+            "q150-10k.fa" => write_head(self.read("q150.fa")?, 2 * 10_000, out),
             "trimmed.txt" => simulator.write_reads(&self.ecoli()?, 400_000, 20..=150, out),
             "reads+genome.txt" => {
                 let genome = self.ecoli()?;
@@ -236,7 +224,11 @@ fn write_line(line: &[u8], out: &mut dyn Write) -> Result<()> {
     Ok(out.write_all(b"\n")?)
 }
 
-pub(super) fn write_head(text: impl BufRead, lines: usize, out: &mut dyn Write) -> Result<()> {
+fn write_all(lines: &[Vec<u8>], out: &mut dyn Write) -> Result<()> {
+    lines.iter().try_for_each(|line| write_line(line, out))
+}
+
+fn write_head(text: impl BufRead, lines: usize, out: &mut dyn Write) -> Result<()> {
     text.split(b'\n').take(lines).try_for_each(|line| write_line(&line?, out))
 }
 

@@ -5,18 +5,21 @@ use std::fs;
 use anyhow::{Result, ensure};
 
 use super::Bench;
-use super::construction::fewest_runs_measured;
-use crate::measure::ensure_same;
+use super::construction::fewest_repeats;
+use crate::binary::Stats;
+use crate::measure::{Job, ensure_same};
 use crate::page::{Table, grouped, megabytes, seconds, times};
-use crate::process::Run;
 
 pub(super) fn extraction(bench: &Bench) -> Result<()> {
-    let mut table =
-        Table::new("input | build | extract | its peak memory | extract ÷ build | runs measured");
+    let mut table = Table::new(
+        "input | build | extract | its peak memory | extract ÷ build | verify | repeats",
+    );
     for set in bench.collections() {
         let build = bench.default_build(set)?;
         let extraction = bench.extraction(&build.answer);
-        let jobs = [build, extraction];
+        let verification =
+            Job::printing(bench.bwx.command("verify", &build.answer), bench.scratch("verdict"));
+        let jobs = [build, extraction, verification];
         let costs = bench.options.repeats.alternate(&jobs)?;
         ensure_same(&jobs[1].answer, &bench.data.file(set.lines)?)?;
         table.rows.push(vec![
@@ -25,56 +28,57 @@ pub(super) fn extraction(bench: &Bench) -> Result<()> {
             seconds(costs[1].seconds),
             megabytes(costs[1].peak_bytes),
             times(costs[1].seconds / costs[0].seconds),
-            fewest_runs_measured(&costs),
+            seconds(costs[2].seconds),
+            fewest_repeats(&costs),
         ]);
     }
     bench.page.update("extract", &table, &bench.caption())
 }
 
 pub(super) fn orders(bench: &Bench) -> Result<()> {
+    const TITLES: &str = "input | input order | colex | optimal | oriented | both strands";
     let mut runs =
-        Table::new("input | input order | colex | optimal | saved on input order | saved on colex");
-    let mut sizes = Table::new(
-        "input | default | `--forget-order` | `--order input` | FMD, colex | FMD, input order",
-    );
+        Table::new(&format!("{TITLES} | optimal saves on colex | oriented saves on optimal"));
+    let mut sizes = Table::new(&format!(
+        "{TITLES} | optimal, order forgotten | oriented, order forgotten | FMD, colex"
+    ));
     for set in bench.collections() {
-        let stats = |order| {
-            let index = bench.index(set, order)?;
-            bench.ensure_holds(&index, set)?;
+        let stats = |options: &str| {
+            let index = bench.index(set, options)?;
+            if !options.ends_with("--forget-order") {
+                bench.ensure_holds(&index, set)?;
+            }
             bench.bwx.stats(&index)
         };
+        let if_dna = |options| set.is_dna().then(|| stats(options)).transpose();
         let (input, colex, optimal) = (stats("input")?, stats("colex")?, stats("optimal")?);
-        let (mut command, index) = bench.build(set, "--forget-order", "forgetful.bwx")?;
-        command.run()?;
-        let forgetful = bench.bwx.stats(&index)?;
+        let (oriented, both) = (if_dna("optimal --orient")?, if_dna("optimal --both-strands")?);
+        let forgetful =
+            [Some(stats("optimal --forget-order")?), if_dna("optimal --orient --forget-order")?];
+        ensure!(optimal.runs <= input.runs.min(colex.runs), "{}: the optimum is beaten", set.name);
+        let runs_of = |stats: Option<Stats>| stats.map(|stats| stats.runs);
         ensure!(
-            optimal.runs <= input.runs.min(colex.runs),
-            "{}: the optimal order is beaten",
+            forgetful.map(runs_of) == [Some(optimal), oriented].map(runs_of),
+            "{}: --forget-order changes the runs",
             set.name
         );
-        ensure!(forgetful.runs == optimal.runs, "{}: --forget-order changes the runs", set.name);
 
-        let saved =
-            |runs: u64| format!("{:.1}%", 100.0 * (runs - optimal.runs) as f64 / runs as f64);
-        let mut row = vec![set.name.to_owned()];
-        row.extend([input.runs, colex.runs, optimal.runs].map(grouped));
-        row.extend([input.runs, colex.runs].map(saved));
-        runs.rows.push(row);
+        let kept = [Some(input), Some(colex), Some(optimal), oriented, both];
+        let saved = |before: Stats, after: Stats| {
+            format!("{:.1}%", 100.0 * (1.0 - after.runs as f64 / before.runs as f64))
+        };
+        let mut row = vec![Some(set.name.to_owned())];
+        row.extend(kept.map(|stats| runs_of(stats).map(grouped)));
+        row.extend([Some(saved(colex, optimal)), oriented.map(|after| saved(optimal, after))]);
+        runs.rows.push(row.into_iter().map(Option::unwrap_or_default).collect());
 
-        let mut row = vec![set.name.to_owned()];
-        row.extend([optimal.bytes, forgetful.bytes, input.bytes].map(megabytes));
-        for order in ["colex", "input"] {
-            row.push(match set.is_dna() {
-                true => megabytes(fs::metadata(bench.export(set, order, "fmd")?)?.len()),
-                false => String::new(),
-            });
-        }
-        sizes.rows.push(row);
+        let mut row = vec![Some(set.name.to_owned())];
+        row.extend(kept.iter().chain(&forgetful).map(|stats| stats.map(|s| megabytes(s.bytes))));
+        let fmd = set.is_dna().then(|| bench.export(set, "colex", "fmd")).transpose()?;
+        row.push(fmd.map(fs::metadata).transpose()?.map(|file| megabytes(file.len())));
+        sizes.rows.push(row.into_iter().map(Option::unwrap_or_default).collect());
     }
     bench.page.update("runs", &runs, "The counts are the same on every machine.")?;
-    bench.page.update(
-        "sizes",
-        &sizes,
-        "FMD is ropebwt's smallest format; it holds DNA only, and no order.",
-    )
+    let fmd = "FMD is ropebwt's smallest format; here it holds one strand, and no order.";
+    bench.page.update("sizes", &sizes, fmd)
 }
