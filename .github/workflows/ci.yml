@@ -16,9 +16,9 @@ jobs:
     container: rust:1.95-bookworm
     timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
         with:
-          # `cargo install --git` cannot fetch from a shallow clone.
+          # The API is compared with an older commit, and `cargo install --git` refuses a shallow clone.
           fetch-depth: 0
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
       - run: rustup component add rustfmt clippy

@@ -1,14 +1,16 @@
 name: Release
 
-# A tag such as bwx-core-v0.1.0 publishes that one crate. A tag of bwx-cli also attaches binaries.
+# A tag such as v0.1.0 publishes every crate and attaches the binaries. A tag such as bwx-core-v0.1.0
+# publishes that one crate, and the binaries if it is the command's.
 on:
   push:
-    tags: ["bwx-v[0-9]*", "bwx-*-v[0-9]*"]
+    tags: ["v[0-9]*", "bwx-v[0-9]*", "bwx-*-v[0-9]*"]
 
 permissions:
   contents: read
 
 jobs:
+  # Includes the dry run, which builds unlocked dependencies and so must never see the token.
   ci:
     uses: ./.github/workflows/ci.yml
 
@@ -16,37 +18,50 @@ jobs:
     needs: ci
     runs-on: ubuntu-latest
     container: rust:1.95-bookworm
+    # The first release waits ten minutes for each crate after the fifth.
+    timeout-minutes: 120
     steps:
-      - uses: actions/checkout@v4
-        with:
-          fetch-depth: 0
+      - uses: actions/checkout@v5
       - run: git config --global --add safe.directory "$GITHUB_WORKSPACE"
-      - run: cargo xtask release --tag "$GITHUB_REF_NAME"
+      - run: cargo build --locked --package xtask
+      - run: target/debug/xtask release --upload-only --tag "$GITHUB_REF_NAME"
         env:
           CARGO_REGISTRY_TOKEN: ${{ secrets.CARGO_REGISTRY_TOKEN }}
 
   binaries:
-    if: startsWith(github.ref_name, 'bwx-cli-v')
+    if: >-
+      startsWith(github.ref_name, 'v') || startsWith(github.ref_name, 'bwx-tools-v')
+      || startsWith(github.ref_name, 'bwx-cli-v')
     needs: ci
     strategy:
       matrix:
-        # The oldest systems on offer, so that the binaries run on newer ones too.
-        os: [ubuntu-22.04, ubuntu-22.04-arm, macos-14]
+        # The container's old C library, not the runner's, decides where a Linux binary runs.
+        include:
+          - { os: ubuntu-24.04, container: "rust:1.95-bullseye" }
+          - { os: ubuntu-24.04-arm, container: "rust:1.95-bullseye" }
+          - { os: macos-15, container: "" }
     runs-on: ${{ matrix.os }}
+    container: ${{ matrix.container }}
+    env:
+      # Else the binary needs the runner's liblzma, which on macOS is Homebrew's.
+      LZMA_API_STATIC: "1"
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v5
       - run: rustup default 1.95
       - run: cargo build --release --locked --package bwx-cli
       - name: Try the binary, and pack it
+        shell: bash
         run: |
           printf 'GATTACA\nTACA\n' >reads.txt
           target/release/bwx build reads.txt -o reads.bwx
           target/release/bwx extract reads.bwx | cmp - reads.txt
-          name="$GITHUB_REF_NAME-$(rustc --print host-tuple)"
+          libraries=$(ldd target/release/bwx 2>/dev/null || otool -L target/release/bwx)
+          if grep -E 'lzma|zstd|bz2|homebrew' <<<"$libraries"; then exit 1; fi
+          name="bwx-v${GITHUB_REF_NAME##*v}-$(rustc --print host-tuple)"
           mkdir "$name"
           cp -R target/release/bwx README.md LICENSE-* crates/bwx-cli/workflow "$name"
           tar -czf "$name.tar.gz" "$name"
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: ${{ matrix.os }}
           path: "*.tar.gz"
@@ -57,11 +72,11 @@ jobs:
     permissions:
       contents: write
     steps:
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v7
         with:
           merge-multiple: true
-      - run: sha256sum ./*.tar.gz >SHA256SUMS
-      - run: gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes ./*.tar.gz SHA256SUMS
+      - run: sha256sum -- * >../SHA256SUMS
+      - run: gh release create "$GITHUB_REF_NAME" --verify-tag --generate-notes ./* ../SHA256SUMS
         env:
           GH_TOKEN: ${{ github.token }}
           GH_REPO: ${{ github.repository }}

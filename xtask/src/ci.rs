@@ -1,13 +1,15 @@
 //! `cargo xtask ci`: every check, in one command.
 
 use std::env;
+use std::process::Command;
+use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
 
 use crate::process::Run;
 use crate::workspace::{cargo, root};
-use crate::{release, sdsl, workflow};
+use crate::{api, release, sdsl, transcript, venv, workflow};
 
 #[derive(Args)]
 pub(crate) struct Options {
@@ -19,9 +21,12 @@ pub(crate) struct Options {
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
 enum Step {
     Fmt,
+    Actions,
     Clippy,
     Doc,
     Test,
+    Transcript,
+    Api,
     Workflow,
     Release,
 }
@@ -44,9 +49,11 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     let mut failures = Vec::new();
     for &step in steps {
         eprintln!("==> {step:?}");
+        let started = Instant::now();
         if let Err(error) = run_step(step, with_sdsl, &mut skips) {
             failures.push(format!("{step:?}: {error:#}"));
         }
+        eprintln!("<== {step:?} took {} s", started.elapsed().as_secs());
     }
 
     skips.0.iter().for_each(|skip| eprintln!("SKIPPED {skip}"));
@@ -66,15 +73,36 @@ fn run_step(step: Step, with_sdsl: bool, skips: &mut Skips) -> Result<()> {
             cargo("fmt --all --check").run()?;
             cargo(&format!("fmt --check {fuzz}")).run()
         }
-        Step::Clippy => [everything, "--package bwx-cli", fuzz].iter().try_for_each(|scope| {
-            cargo(&format!("clippy {scope} --all-targets -- --deny warnings"))
-                .env("CARGO_TARGET_DIR", root().join("target"))
-                .run()
-        }),
+        Step::Actions => {
+            let tools = venv::provide("actionlint", &root().join(".github/requirements.txt"));
+            skips.unless_provided("actionlint", tools).map_or(Ok(()), |tools| {
+                Command::new(tools.join("actionlint")).current_dir(root()).run()
+            })
+        }
+        Step::Clippy => {
+            let scopes = [
+                &format!("{everything} --all-targets"),
+                "--package bwx-cli --all-targets",
+                "--package bwx --no-default-features",
+                &format!("{fuzz} --all-targets"),
+            ];
+            scopes.iter().try_for_each(|scope| {
+                cargo(&format!("clippy {scope} -- --deny warnings"))
+                    .env("CARGO_TARGET_DIR", root().join("target"))
+                    .run()
+            })
+        }
         Step::Doc => cargo(&format!("doc {everything} --lib --no-deps"))
             .env("RUSTDOCFLAGS", "--deny warnings")
             .run(),
         Step::Test => cargo(&format!("test {everything} --no-fail-fast")).run(),
+        Step::Transcript => transcript::run(&transcript::Options::default()),
+        Step::Api => {
+            api::compile_released_users(with_sdsl)?;
+            skips
+                .unless_provided("cargo-semver-checks", api::provide_checker())
+                .map_or(Ok(()), |checker| api::compare_items(&checker, with_sdsl))
+        }
         Step::Workflow => skips
             .unless_provided("the Snakemake workflow", workflow::provide())
             .map_or(Ok(()), |snakemake| workflow::test(&snakemake)),

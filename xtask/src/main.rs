@@ -2,6 +2,7 @@
 
 #![forbid(unsafe_code)]
 
+mod api;
 mod bench;
 mod binary;
 mod ci;
@@ -14,6 +15,7 @@ mod scale;
 mod sdsl;
 mod simulate;
 mod transcript;
+mod venv;
 mod workflow;
 mod workspace;
 
@@ -35,7 +37,7 @@ enum Task {
     Bench(bench::Options),
     /// Measure growing inputs, and rewrite the tables of docs/scale.md
     Scale(scale::Options),
-    /// Try every package from outside the checkout, and publish one
+    /// Try every package from outside the checkout, and publish
     Release(release::Options),
     #[command(hide = true)]
     Observe(measure::Observed),

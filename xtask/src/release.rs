@@ -1,182 +1,37 @@
-//! `cargo xtask release`: tries each package as its users will get it, then publishes one.
+//! `cargo xtask release`: tries each package as its users will get it, then publishes.
 
-use std::fs;
-use std::path::{Path, PathBuf};
-use std::process::Command;
+mod crates;
+mod rehearsal;
+mod upload;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::Result;
 use clap::Args;
-use serde_json::Value;
-use tempfile::TempDir;
 
-use crate::binary::Bwx;
-use crate::process::Run;
+pub(crate) use self::rehearsal::rehearse;
 use crate::sdsl;
-use crate::workspace::{build_folder, cargo, metadata, root};
-
-const CLI: &str = "bwx-cli";
-const SDSL: &str = "bwx-sdsl";
-const FILES_OF_EVERY_PACKAGE: [&str; 3] = ["README.md", "LICENSE-APACHE", "LICENSE-MIT"];
 
 #[derive(Args)]
 pub(crate) struct Options {
     /// Check everything and publish nothing
     #[arg(long)]
     dry_run: bool,
-    /// The crate and version to publish, as in bwx-core-v0.1.0
+    /// What to publish: every crate, as in v0.1.0, or one, as in bwx-core-v0.1.0
     #[arg(long, required_unless_present = "dry_run")]
     tag: Option<String>,
-}
-
-struct Crate {
-    name: String,
-    version: String,
+    /// Publish without the dry run, which this commit has passed elsewhere. No crate is built
+    #[arg(long, conflicts_with = "dry_run")]
+    upload_only: bool,
 }
 
 pub(crate) fn run(options: &Options) -> Result<()> {
-    let crates = published_crates()?;
-    let tagged = options.tag.as_deref().map(|tag| find_tagged(&crates, tag)).transpose()?;
-    sdsl::provide()?;
-    rehearse(true)?;
+    let crates = crates::published()?;
+    let tagged = options.tag.as_deref().map(|tag| crates::tagged(&crates, tag)).transpose()?;
+    if !options.upload_only {
+        sdsl::provide()?;
+        rehearse(true)?;
+    }
     match tagged {
-        Some(tagged) if !options.dry_run => {
-            cargo(&format!("publish --locked --all-features --package {}", tagged.name)).run()
-        }
+        Some(tagged) if !options.dry_run => tagged.into_iter().try_for_each(upload::publish),
         _ => Ok(()),
-    }
-}
-
-fn published_crates() -> Result<Vec<Crate>> {
-    let metadata = metadata()?;
-    let packages = metadata["packages"].as_array().context("cargo lists no packages")?;
-    let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
-    let published = packages.iter().filter(|package| package["publish"].is_null());
-    Ok(published
-        .map(|package| Crate { name: text(&package["name"]), version: text(&package["version"]) })
-        .collect())
-}
-
-fn find_tagged<'a>(crates: &'a [Crate], tag: &str) -> Result<&'a Crate> {
-    let tag_of = |one: &Crate| format!("{}-v{}", one.name, one.version);
-    crates.iter().find(|one| tag_of(one) == tag).with_context(|| {
-        format!("{tag} is none of {}", crates.iter().map(tag_of).collect::<Vec<_>>().join(", "))
-    })
-}
-
-/// Packages every crate, and uses the packages from outside the checkout.
-pub(crate) fn rehearse(with_sdsl: bool) -> Result<()> {
-    let outside = Outside::unpack(published_crates()?)?;
-    for one in &outside.crates {
-        if one.name != CLI && (with_sdsl || one.name != SDSL) {
-            outside.run_examples(one).with_context(|| format!("{} fails on its own", one.name))?;
-        }
-    }
-    let mut from_package = outside.cargo("install --path", true);
-    from_package.arg(outside.package(CLI));
-    outside.install(from_package, "from-package")?;
-    let mut from_git = outside.cargo(&format!("install {CLI} --git"), false);
-    from_git.arg(format!("file://{}", root().display()));
-    outside.install(from_git, "from-git")?;
-    eprintln!("{} packages work outside the checkout", outside.crates.len());
-    Ok(())
-}
-
-/// A temporary folder with the unpacked packages.
-struct Outside {
-    folder: TempDir,
-    crates: Vec<Crate>,
-    build_folder: PathBuf,
-}
-
-impl Outside {
-    fn unpack(crates: Vec<Crate>) -> Result<Self> {
-        // Building the examples and installing verify more than cargo's own step would.
-        let mut package = cargo("package --allow-dirty --no-verify");
-        package.args(crates.iter().flat_map(|one| ["--package", &one.name])).run()?;
-
-        let outside = Self { folder: tempfile::tempdir()?, crates, build_folder: build_folder()? };
-        for Crate { name, version } in &outside.crates {
-            let archive = outside.build_folder.join(format!("package/{name}-{version}.crate"));
-            let package = outside.package(name);
-            fs::create_dir(&package)?;
-            Command::new("tar")
-                .args(["--strip-components=1", "-xzf"])
-                .arg(archive)
-                .current_dir(&package)
-                .run()?;
-            for file in FILES_OF_EVERY_PACKAGE {
-                ensure!(package.join(file).is_file(), "the package of {name} has no {file}");
-            }
-        }
-        Ok(outside)
-    }
-
-    fn package(&self, name: &str) -> PathBuf {
-        self.folder.path().join(name)
-    }
-
-    /// Cargo with the workspace's build folder and profile, so that other people's crates are not
-    /// compiled again. If `patched`, the packages stand in for the registry's.
-    fn cargo(&self, arguments: &str, patched: bool) -> Command {
-        let mut command =
-            cargo("--quiet --config profile.dev.debug=false --config profile.dev.opt-level=1");
-        for one in self.crates.iter().filter(|one| patched && one.name != CLI) {
-            let path = self.package(&one.name);
-            command.arg("--config").arg(format!("patch.crates-io.{}.path={path:?}", one.name));
-        }
-        command.args(arguments.split_whitespace());
-        command.current_dir(&self.folder).env("CARGO_TARGET_DIR", &self.build_folder);
-        command
-    }
-
-    /// Runs each of the crate's examples as a program that depends on that crate and nothing else.
-    fn run_examples(&self, Crate { name, version }: &Crate) -> Result<()> {
-        let user = self.folder.path().join(format!("user-of-{name}"));
-        fs::create_dir_all(user.join("src"))?;
-        let features = if name == SDSL { r#"["bridge"]"# } else { "[]" };
-        let manifest = format!(
-            "[package]\nname = \"user-of-{name}\"\nedition = \"2024\"\n\n[workspace]\n\n\
-             [dependencies]\n{name} = {{ version = \"={version}\", features = {features} }}\n"
-        );
-        fs::write(user.join("Cargo.toml"), manifest)?;
-        for example in fs::read_dir(self.package(name).join("examples")).context("no examples/")? {
-            let example = example?;
-            eprintln!("running {} against {name} alone", example.file_name().display());
-            fs::write(user.join("src/main.rs"), fs::read(example.path())?)?;
-            self.cargo("run", true).current_dir(&user).read()?;
-        }
-        Ok(())
-    }
-
-    fn install(&self, mut install: Command, place: &str) -> Result<()> {
-        eprintln!("installing bwx {place}");
-        let place = self.folder.path().join(place);
-        install.arg("--debug").arg("--root").arg(&place).run()?;
-        run_main_job(&Bwx { path: place.join("bin/bwx"), threads: 2 }, &place)
-    }
-}
-
-/// The paper's example, whose best order has 9 runs.
-fn run_main_job(bwx: &Bwx, folder: &Path) -> Result<()> {
-    let strings = "abaa\nabba\nbaba\nbbaa\n";
-    let (input, index) = (folder.join("strings.txt"), folder.join("strings.bwx"));
-    fs::write(&input, strings)?;
-    bwx.writing("build --alphabet bytes", &input, &index).current_dir(folder).run()?;
-    ensure!(bwx.stats(&index)?.runs == 9, "the installed bwx misses the fewest runs");
-    ensure!(bwx.command("extract", &index).read()? == strings, "the installed bwx loses strings");
-    Ok(())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_tag_names_one_crate_at_its_version() {
-        let crates =
-            ["bwx", "bwx-core"].map(|name| Crate { name: name.into(), version: "0.2.0".into() });
-        assert_eq!(find_tagged(&crates, "bwx-core-v0.2.0").unwrap().name, "bwx-core");
-        assert!(find_tagged(&crates, "bwx-core-v0.1.0").is_err());
-        assert!(find_tagged(&crates, "v0.2.0").is_err());
     }
 }

@@ -11,7 +11,8 @@ use serde_json::json;
 use crate::binary::Bwx;
 use crate::process::Run;
 use crate::simulate::{Simulator, create};
-use crate::workspace::{build_debug_cli, root, work_folder};
+use crate::venv;
+use crate::workspace::{build_debug_cli, root};
 
 /// Stands in for `bwx`: logs each job's call, and is killed in the one that reads a doomed file, leaving
 /// half an index behind.
@@ -31,23 +32,7 @@ fn workflow_folder() -> PathBuf {
 
 /// Installs Snakemake into a virtual environment under target/, and returns its path.
 pub(crate) fn provide() -> Result<PathBuf> {
-    let environment = work_folder("snakemake")?;
-    let requirements = workflow_folder().join("requirements.txt");
-    let installed = environment.join("installed.txt");
-    if fs::read(&installed).ok() != Some(fs::read(&requirements)?) {
-        eprintln!("installing Snakemake");
-        let advice = "install Python 3.11 or later with venv (Debian: python3-venv)";
-        Command::new("python3")
-            .args(["-m", "venv", "--clear"])
-            .arg(&environment)
-            .run()
-            .context(advice)?;
-        let mut pip = Command::new(environment.join("bin/pip"));
-        pip.args(["install", "--quiet", "--disable-pip-version-check", "--requirement"]);
-        pip.arg(&requirements).run().context(advice)?;
-        fs::copy(requirements, installed)?;
-    }
-    Ok(environment.join("bin/snakemake"))
+    Ok(venv::provide("snakemake", &workflow_folder().join("requirements.txt"))?.join("snakemake"))
 }
 
 pub(crate) fn test(snakemake: &Path) -> Result<()> {
