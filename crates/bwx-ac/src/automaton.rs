@@ -1,5 +1,6 @@
 //! The automaton, its constructors and its sizes.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::sync::OnceLock;
 
@@ -9,6 +10,7 @@ use bwx_xbw::Xbw;
 use crate::arcs::Arcs;
 use crate::build;
 use crate::error::{Error, Result};
+use crate::fold::fold;
 use crate::outputs::{AcceptingStates, Outputs};
 use crate::scan::Mirror;
 use crate::sets::ParenSet;
@@ -28,7 +30,9 @@ use crate::sets::ParenSet;
 /// and keeps the automaton of the reversed patterns, which holds such searches to linear time.
 #[derive(Clone)]
 pub struct Automaton {
-    alphabet: Alphabet,
+    pub(crate) alphabet: Alphabet,
+    /// Whether the patterns are folded, and texts and keys are to be.
+    pub(crate) folds: bool,
     pub(crate) arcs: Arcs,
     pub(crate) outputs: Outputs,
     pub(crate) mirror: OnceLock<Box<Mirror>>,
@@ -37,6 +41,19 @@ pub struct Automaton {
 impl Automaton {
     /// The automaton of `patterns`, numbered from 0 in their order. Copies of a pattern all match;
     /// an empty one is an error. Costs as [`from_strings`](Self::from_strings).
+    ///
+    /// ```
+    /// use bwx_ac::{Alphabet, Automaton};
+    ///
+    /// let sites = Automaton::new(Alphabet::Dna, ["GAATTC", "GGATCC"])?;
+    /// assert!(sites.is_match("ttggatccaa"));
+    /// # Ok::<_, bwx_ac::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::EmptyPattern`], [`Error::BadPattern`] for a letter outside the alphabet, and
+    /// [`Error::TooLarge`].
     pub fn new(
         alphabet: Alphabet,
         patterns: impl IntoIterator<Item = impl AsRef<[u8]>>,
@@ -55,7 +72,34 @@ impl Automaton {
         Self::from_reversed(reversed)
     }
 
+    /// Like [`new`](Self::new) for [`Alphabet::Bytes`], but case is ignored, by Unicode's simple
+    /// case folding of UTF-8. Other bytes match exactly.
+    ///
+    /// Offsets are those of the text as given. The automaton holds the folded patterns only, so
+    /// their lengths and letters are what its other methods tell.
+    ///
+    /// ```
+    /// use bwx_ac::Automaton;
+    ///
+    /// let automaton = Automaton::ignoring_case(["Straße"])?;
+    /// let found: Vec<_> = automaton.find_overlapping_iter("STRAẞE straße STRASSE").collect();
+    /// assert_eq!(found.iter().map(|m| m.range()).collect::<Vec<_>>(), [0..8, 9..16]);
+    /// # Ok::<_, bwx_ac::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::EmptyPattern`] and [`Error::TooLarge`].
+    pub fn ignoring_case(patterns: impl IntoIterator<Item = impl AsRef<[u8]>>) -> Result<Self> {
+        let folded = patterns.into_iter().map(|given| fold(given.as_ref()).into_owned());
+        Ok(Self { folds: true, ..Self::new(Alphabet::Bytes, folded)? })
+    }
+
     /// The automaton of `patterns`. Costs a BWT construction and [`from_bwt`](Self::from_bwt).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::EmptyPattern`] and [`Error::TooLarge`].
     pub fn from_strings(patterns: &Strings) -> Result<Self> {
         Self::from_reversed(patterns.reversed())
     }
@@ -70,13 +114,23 @@ impl Automaton {
     ///
     /// Takes linear time on rayon's current pool, and for a while a byte a symbol, 2 to 8 bytes a
     /// state and about 50 a string.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::NotABwt`], [`Error::WrongNumbering`], [`Error::EmptyPattern`] and
+    /// [`Error::TooLarge`].
     pub fn from_bwt(bwt: &SymbolVec, numbers: Option<&Permutation>) -> Result<Self> {
         let (parens, labelled, accepting) = build::parts_of(bwt, numbers)?;
         Self::from_parts(bwt.alphabet(), parens, &labelled, &accepting)
     }
 
     /// The automaton whose tree arcs are those of `xbw`, with its strings numbered as in
-    /// [`from_bwt`](Self::from_bwt). Costs that and [`Xbw::to_bwt`].
+    /// [`from_bwt`](Self::from_bwt). It goes by way of the BWT, so it costs that and
+    /// [`Xbw::to_bwt`].
+    ///
+    /// # Errors
+    ///
+    /// Those of both.
     pub fn from_xbw(xbw: &Xbw, numbers: Option<&Permutation>) -> Result<Self> {
         build::check_symbol_count(xbw.symbol_count())?;
         Self::from_bwt(&xbw.to_bwt()?, numbers)
@@ -92,19 +146,35 @@ impl Automaton {
             || Arcs::new(alphabet, parens, labelled),
             || Outputs::new(parens, accepting),
         );
-        Ok(Self { alphabet, arcs, outputs: outputs?, mirror: OnceLock::new() })
+        Ok(Self { alphabet, folds: false, arcs, outputs: outputs?, mirror: OnceLock::new() })
     }
 
     /// Checks everything that [`from_bytes`](Self::from_bytes) does not, by building the automaton
     /// again from its own patterns.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`] if that gives another.
     pub fn verify(&self) -> Result<()> {
-        let same = Self::from_strings(&self.patterns()?)?.to_bytes() == self.to_bytes();
+        let again = Self { folds: self.folds, ..Self::from_strings(&self.patterns()?)? };
+        let same = again.to_bytes() == self.to_bytes();
         same.then_some(()).ok_or(Error::Damaged("it is not the automaton of its patterns"))
     }
 
     /// The alphabet of the patterns.
     pub fn alphabet(&self) -> Alphabet {
         self.alphabet
+    }
+
+    /// Whether it was made by [`ignoring_case`](Self::ignoring_case).
+    pub fn ignores_case(&self) -> bool {
+        self.folds
+    }
+
+    /// `key` as the automaton would hold it, but for the case of DNA and protein.
+    #[doc(hidden)]
+    pub fn folded<'k>(&self, key: &'k [u8]) -> Cow<'k, [u8]> {
+        if self.folds { fold(key) } else { Cow::Borrowed(key) }
     }
 
     /// The number of states: the distinct prefixes of the patterns, the empty one included.

@@ -10,7 +10,9 @@ use crate::packed::{Packed, width_of};
 use crate::sets::ParenSet;
 
 const MAGIC: &[u8; 5] = b"BWXAC";
-const ENCODING: u8 = 1;
+const EXACT: u8 = 1;
+/// The same bytes for folded patterns, which a reader that does not fold texts must refuse.
+const FOLDED: u8 = 2;
 const ALPHABETS: [Alphabet; 3] = [Alphabet::Dna, Alphabet::Protein, Alphabet::Bytes];
 
 /// A set with one parenthesis in eight or more is written as a bitmap, and otherwise as distances.
@@ -26,7 +28,7 @@ impl Automaton {
         let AcceptingStates { states, patterns } = self.outputs.accepting_states(parens);
         let alphabet = ALPHABETS.iter().take_while(|&&known| known != self.alphabet()).count();
         let mut out = Vec::with_capacity(self.memory_usage());
-        out.extend(MAGIC.iter().chain(&[ENCODING, alphabet as u8]));
+        out.extend(MAGIC.iter().chain(&[if self.folds { FOLDED } else { EXACT }, alphabet as u8]));
         for count in [self.state_count(), self.arcs.letters().len(), patterns.len(), states.len()] {
             put_number(&mut out, count as u32);
         }
@@ -53,23 +55,30 @@ impl Automaton {
     ///
     /// The checks make every later call safe and finite on any bytes. To know that the matches are
     /// right too, keep a checksum beside the bytes, or call [`verify`](Self::verify).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Damaged`], or [`Error::NewerEncoding`] for the bytes of a later release.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let mut input = Input(bytes);
         require(input.take(MAGIC.len())? == MAGIC, "it does not start as one")?;
-        match input.byte()? {
-            newer if newer > ENCODING => return Err(Error::NewerEncoding(newer)),
-            encoding => require(encoding == ENCODING, "there is no such encoding")?,
-        }
+        let folds = match input.byte()? {
+            EXACT => false,
+            FOLDED => true,
+            0 => return Err(Error::Damaged("there is no such encoding")),
+            newer => return Err(Error::NewerEncoding(newer)),
+        };
         let alphabet = *ALPHABETS
             .get(usize::from(input.byte()?))
             .ok_or(Error::Damaged("there is no such alphabet"))?;
+        require(!folds || alphabet == Alphabet::Bytes, "only bytes can be folded")?;
         let parens = 2 * input.count()?;
         require((2..=u32::MAX as usize).contains(&parens), "the number of states is impossible")?;
         let (letters, patterns, accepting) = (input.count()?, input.count()?, input.count()?);
         let labelled = input.labelled(alphabet, letters, parens)?;
         let accepting = input.accepting(patterns, accepting, parens)?;
         require(input.0.is_empty(), "bytes follow its end")?;
-        Self::from_parts(alphabet, parens, &labelled, &accepting)
+        Ok(Self { folds, ..Self::from_parts(alphabet, parens, &labelled, &accepting)? })
     }
 }
 

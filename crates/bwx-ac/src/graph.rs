@@ -48,7 +48,9 @@ pub struct Graph<'a> {
 impl Automaton {
     /// The automaton as a graph, in linear time.
     ///
-    /// Fails only for forged bytes that [`from_bytes`](Self::from_bytes) let through.
+    /// # Errors
+    ///
+    /// Only for forged bytes that [`from_bytes`](Self::from_bytes) let through.
     pub fn graph(&self) -> Result<Graph<'_>> {
         let parens = self.arcs.parens();
         let width = width_of(self.max_pattern_len() as u64);

@@ -17,6 +17,63 @@ pub enum MatchKind {
     LeftmostFirst,
 }
 
+/// What the offsets of a match count.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Offsets {
+    /// The bytes of the text as it was given, also where case is ignored.
+    #[default]
+    Bytes,
+    /// Its Unicode code points. A byte that is not UTF-8 counts as one.
+    Characters,
+}
+
+/// The options of a search; by default all overlapping matches, with offsets in bytes.
+///
+/// ```
+/// use bwx_ac::{Alphabet, Automaton, MatchKind, Offsets, Search};
+///
+/// let automaton = Automaton::new(Alphabet::Bytes, ["thé", "thé v"])?;
+/// let search =
+///     Search::new().kind(MatchKind::LeftmostLongest).whole_words(true).offsets(Offsets::Characters);
+/// let found: Vec<_> = automaton.search("théière à thé vert", search).map(|m| m.range()).collect();
+/// assert_eq!(found, [10..13]);
+/// # Ok::<_, bwx_ac::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[must_use]
+pub struct Search {
+    pub(crate) kind: MatchKind,
+    pub(crate) whole_words: bool,
+    pub(crate) offsets: Offsets,
+}
+
+impl Search {
+    /// The default options.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets which matches are reported.
+    pub fn kind(self, kind: MatchKind) -> Self {
+        Self { kind, ..self }
+    }
+
+    /// Keeps only the matches with no `_` and no [alphanumeric](char::is_alphanumeric) character on
+    /// either side. A byte that is not UTF-8 is neither.
+    ///
+    /// A leftmost kind chooses among those. Every match that ends where a word does then costs a
+    /// step, whether it is kept or not.
+    pub fn whole_words(self, whole_words: bool) -> Self {
+        Self { whole_words, ..self }
+    }
+
+    /// Sets what offsets count.
+    pub fn offsets(self, offsets: Offsets) -> Self {
+        Self { offsets, ..self }
+    }
+}
+
 /// The number of a pattern, from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PatternId(pub(crate) u32);
@@ -43,12 +100,6 @@ impl Match {
     pub(crate) fn ending_at(end: usize, len: usize, pattern: u32) -> Self {
         // Loading does not compare lengths with depths, so a forged one may exceed `end`.
         Self { pattern: PatternId(pattern), start: end.saturating_sub(len), end }
-    }
-
-    /// The same match in a text that begins at `origin`, if it lies in that text.
-    #[inline(always)]
-    pub(crate) fn counted_from(self, origin: usize) -> Option<Self> {
-        Some(Self { start: self.start.checked_sub(origin)?, end: self.end - origin, ..self })
     }
 
     /// The pattern that occurs.

@@ -2,11 +2,13 @@
 
 mod cells;
 mod hits;
+mod listing;
 
 use std::hint::select_unpredictable;
 
 use cells::Cells;
 pub(crate) use hits::Hit;
+pub(crate) use listing::Listing;
 
 use crate::PatternId;
 use crate::arcs::first_paren;
@@ -76,6 +78,9 @@ pub(crate) struct Outputs {
     /// pattern number and a length follow. A closing one holds the accepting state around it.
     cells: Packed,
     cell_count: usize,
+    /// By the cell of an accepting state: the matches that end with its own, less one. It has no
+    /// entries unless the states nest.
+    further_matches: Packed,
     pattern_bits: u32,
     /// For a pattern with copies, its cell holds `pattern_count` plus a place here, where the
     /// number of copies and then their pattern numbers stand.
@@ -125,7 +130,7 @@ impl Outputs {
             cells.open(state, u64::from(state.len - shortest) << pattern_bits | pattern)?;
             nesting = nesting.max(cells.open_states());
         }
-        let (cells, marked) = cells.finish(parens)?;
+        let (cells, marked, further_matches) = cells.finish(parens)?;
         let marked = [&ParenSet::List(marked)];
         Ok(Self {
             marked: if nested {
@@ -135,6 +140,7 @@ impl Outputs {
             },
             cells,
             cell_count,
+            further_matches,
             pattern_bits,
             duplicates,
             pattern_count: patterns.len(),
@@ -220,6 +226,15 @@ impl Outputs {
         }
     }
 
+    /// How many matches end where this pattern does, if it is the longest of them.
+    #[inline(always)]
+    fn match_count(&self, ending: Ending) -> usize {
+        1 + match self.marked {
+            Marked::Leaves(_) => self.report(ending).copies.len(),
+            Marked::Nested(_) => self.further_matches.get(ending.index()) as usize,
+        }
+    }
+
     /// By [`Ending::index`], whichever of that state and the shorter ones has the lowest pattern.
     pub(crate) fn lowest_numbered(&self) -> Vec<Ending> {
         let mut lowest = vec![Ending::NONE; self.cell_count];
@@ -239,6 +254,9 @@ impl Outputs {
             Marked::Leaves(rows) => rows.heap_bytes(),
             Marked::Nested(rows) => rows.heap_bytes(),
         };
-        marked + self.cells.heap_bytes() + size_of_val(&self.duplicates[..])
+        marked
+            + self.cells.heap_bytes()
+            + self.further_matches.heap_bytes()
+            + size_of_val(&self.duplicates[..])
     }
 }

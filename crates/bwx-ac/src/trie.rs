@@ -3,6 +3,7 @@
 //! A state is named here by its opening parenthesis. Each parenthesis but the root's is the target
 //! of exactly one arc, so a walk from the root ends, whatever a file held.
 
+use bwx_core::internal::checkpoint;
 use bwx_core::{Strings, accelerated};
 
 use crate::arcs::Arcs;
@@ -15,7 +16,40 @@ pub(crate) const ROOT: u32 = 0;
 impl Automaton {
     /// The numbers of the patterns that equal `key`, ascending. Two rank queries a letter.
     pub fn patterns_equal_to(&self, key: &[u8]) -> impl Iterator<Item = PatternId> + use<'_> {
-        self.descend(key).into_iter().flat_map(|state| self.patterns_at(state))
+        self.descend(&self.folded(key)).into_iter().flat_map(|state| self.patterns_at(state))
+    }
+
+    /// The longest pattern with which `key` starts, as the automaton holds it. Give that to
+    /// [`patterns_equal_to`](Self::patterns_equal_to) for its numbers. Four rank queries a letter.
+    pub fn longest_prefix_of(&self, key: &[u8]) -> Option<Vec<u8>> {
+        let key = self.folded(key);
+        let path = key.iter().scan(ROOT, |state, &byte| {
+            *state = self.arcs.child(*state, byte)?;
+            Some(*state)
+        });
+        let (_, len) =
+            path.zip(1..).filter(|&(state, _)| self.report_at(state).is_some()).last()?;
+        Some(self.stored(&key[..len]))
+    }
+
+    /// The bytes that occur in the patterns, in the alphabet's order.
+    #[doc(hidden)]
+    pub fn letters(&self) -> impl Iterator<Item = u8> {
+        self.arcs.letters()
+    }
+
+    /// Whether some pattern has only letters that are `allowed`.
+    #[doc(hidden)]
+    pub fn has_pattern_within(&self, allowed: impl Fn(u8) -> bool) -> bool {
+        let letters: Vec<u8> = self.arcs.letters().filter(|&letter| allowed(letter)).collect();
+        let mut waiting = vec![ROOT];
+        while let Some(state) = waiting.pop() {
+            if self.report_at(state).is_some() {
+                return true;
+            }
+            waiting.extend(letters.iter().filter_map(|&letter| self.arcs.child(state, letter)));
+        }
+        false
     }
 
     /// Calls `visit` with each pattern that starts with `prefix`, in the alphabet's order, until it
@@ -25,12 +59,12 @@ impl Automaton {
         prefix: &[u8],
         mut visit: impl FnMut(&[u8], PatternId) -> Result<(), E>,
     ) -> Result<(), E> {
-        let alphabet = self.alphabet();
-        let stored = |&byte: &u8| alphabet.encode(byte).and_then(|symbol| alphabet.decode(symbol));
-        let mut key: Vec<u8> = prefix.iter().filter_map(stored).collect();
+        let prefix = &*self.folded(prefix);
+        let mut key = self.stored(prefix);
         let mut waiting =
             Vec::from_iter(self.descend(prefix).map(|state| (state, key.len(), None)));
         while let Some((state, kept, letter)) = waiting.pop() {
+            checkpoint();
             key.truncate(kept);
             key.extend::<Option<u8>>(letter);
             self.patterns_at(state).try_for_each(|pattern| visit(&key, pattern))?;
@@ -43,7 +77,9 @@ impl Automaton {
 
     /// The patterns, by number. Linear time, and for a while 5 bytes a state and one a letter.
     ///
-    /// Fails only for forged bytes that [`from_bytes`](Self::from_bytes) let through.
+    /// # Errors
+    ///
+    /// Only for forged bytes that [`from_bytes`](Self::from_bytes) let through.
     pub fn patterns(&self) -> Result<Strings> {
         // For each state by level: the place of its parent, and its letter.
         let (mut parents, mut letters) = (Vec::new(), Vec::new());
@@ -72,6 +108,7 @@ impl Automaton {
         let mut text = vec![0; starts[ends.len()]];
         // A group climbs in step, so that its cache misses overlap.
         for group in ends.chunks_mut(32) {
+            checkpoint();
             for climbed in 1..=group[group.len() - 1].1 {
                 for (pattern, len, place) in group.iter_mut().filter(|end| end.1 >= climbed) {
                     text[starts[*pattern] + *len - climbed] = letters[*place as usize];
@@ -82,6 +119,12 @@ impl Automaton {
         let patterns = starts.windows(2).map(|bounds| &text[bounds[0]..bounds[1]]);
         Strings::from_letters(self.alphabet(), patterns)
             .map_err(|_| Error::Damaged("a letter is outside the alphabet"))
+    }
+
+    /// The letters of `key`, in the case that the alphabet gives them.
+    fn stored(&self, key: &[u8]) -> Vec<u8> {
+        let alphabet = self.alphabet();
+        key.iter().filter_map(|&byte| alphabet.decode(alphabet.encode(byte)?)).collect()
     }
 
     fn descend(&self, key: &[u8]) -> Option<u32> {
@@ -116,6 +159,7 @@ pub(crate) fn for_each_level(arcs: &Arcs, mut visit: impl FnMut(usize, &[Node]))
         if level.is_empty() {
             break;
         }
+        checkpoint();
         visit(depth, &level);
         accelerated(
             #[inline(always)]

@@ -143,8 +143,8 @@ fn the_saved_form_is_fixed() {
         [[0, 2, 0b10_00_01], [1, 2, 0b00_10], [1, 2, 0b00_10], [1, 1, 0b10], [1, 1, 0b10]];
     let saved = [header, &arcs[..], columns.as_flattened()].concat();
     assert_eq!(Automaton::new(Alphabet::Bytes, ["ab", "b", "ab"]).unwrap().to_bytes(), saved);
-    let newer = [b"BWXAC\x02", &saved[6..]].concat();
-    assert!(matches!(Automaton::from_bytes(&newer), Err(Error::NewerEncoding(2))));
+    let newer = [b"BWXAC\x03", &saved[6..]].concat();
+    assert!(matches!(Automaton::from_bytes(&newer), Err(Error::NewerEncoding(3))));
 }
 
 /// Whatever loads must answer every call; if it also verifies, it is some true automaton.

@@ -3,6 +3,7 @@
 //! A state's labels are the distinct symbols of its interval. They go to its opening parenthesis,
 //! and wait on a stack for the closing one.
 
+use bwx_core::internal::checkpoint;
 use bwx_core::{Buffer, Rank, Symbol, SymbolVec, accelerated};
 use rayon::prelude::*;
 
@@ -18,6 +19,7 @@ pub(super) struct Tour {
 
 /// In a byte of labels, the bit after those of the symbols says that the parenthesis opens.
 const OPENS: usize = 7;
+const ROWS_PER_CHECKPOINT: usize = 1 << 20;
 
 pub(super) fn tour(bwt: &SymbolVec, walked: &Walked, parens: usize) -> Tour {
     let letters = (1..bwt.alphabet().size() as u16).map(Symbol::new);
@@ -77,6 +79,9 @@ fn by_label_lists(
                 stack.push(STATE_START);
             }
             row += 1;
+            if row % ROWS_PER_CHECKPOINT == 0 {
+                checkpoint();
+            }
         }
     });
     let take = |letter: &Symbol| ParenSet::List(std::mem::take(&mut lists[letter.index()]));
@@ -120,6 +125,9 @@ fn label_bytes(bwt: &SymbolVec, walked: &Walked, letters: &[Symbol], parens: usi
     let (mut topmost, mut held) = (0u64, 0);
     let (mut paren, mut own, mut overflows) = (0, 0, &walked.overflows[..]);
     for (row, &mark) in walked.marks.iter().enumerate() {
+        if row % ROWS_PER_CHECKPOINT == 0 {
+            checkpoint();
+        }
         own |= bit_of[bwt.get(row).unwrap_or_default().index()];
         let is_last = usize::from(mark & LAST_ROW != 0);
         labels[paren] = own | 1 << OPENS;

@@ -3,6 +3,7 @@
 //! The strings stay sorted by row, so each level reads the BWT and writes the marks from left to
 //! right, and threads take stretches of rows.
 
+use bwx_core::internal::checkpoint;
 use bwx_core::{Buffer, Rank, Symbol, SymbolVec, accelerated, prefetch};
 use rayon::prelude::*;
 
@@ -119,6 +120,7 @@ impl Lf<'_> {
         symbols: &mut [Symbol],
         tally: &mut Tally,
     ) {
+        checkpoint();
         accelerated(
             #[inline(always)]
             || {

@@ -2,7 +2,7 @@
 
 use super::Accepting;
 use crate::error::{Error, Result};
-use crate::packed::Packed;
+use crate::packed::{Packed, width_of};
 
 const MISPLACED: Error = Error::Damaged("the accepting states do not nest");
 
@@ -12,6 +12,8 @@ pub(super) struct Cells {
     marked: Vec<u32>,
     /// The closing parenthesis and the cell of each state that is still open.
     around: Vec<(u32, u32)>,
+    /// If the states nest, by cell: the patterns of its state and of those around it.
+    matches: Vec<u32>,
     next_paren: u32,
     /// Whether closing parentheses get cells.
     nested: bool,
@@ -20,13 +22,18 @@ pub(super) struct Cells {
 impl Cells {
     pub(super) fn new(count: usize, width: u32, nested: bool) -> Self {
         let (cells, marked) = (Packed::zeros(count, width), Vec::with_capacity(count));
-        Self { cells, marked, around: Vec::new(), next_paren: 1, nested }
+        let matches = vec![0; if nested { count } else { 0 }];
+        Self { cells, marked, around: Vec::new(), matches, next_paren: 1, nested }
     }
 
     pub(super) fn open(&mut self, state: &Accepting, report: u64) -> Result<()> {
         self.close_before(state.open)?;
         self.pass(state.open)?;
         self.push(state.open, report << 1 | 1);
+        if self.nested {
+            let outer = self.around.last().map_or(0, |&(_, cell)| self.matches[cell as usize]);
+            self.matches[self.marked.len()] = outer + state.copies;
+        }
         self.around.push((state.close, self.marked.len() as u32));
         Ok(())
     }
@@ -35,13 +42,17 @@ impl Cells {
         self.around.len()
     }
 
-    /// The cells, and their parentheses.
-    pub(super) fn finish(mut self, parens: usize) -> Result<(Packed, Vec<u32>)> {
+    /// The cells, their parentheses, and if the states nest their further matches.
+    pub(super) fn finish(mut self, parens: usize) -> Result<(Packed, Vec<u32>, Packed)> {
         self.close_before(u32::MAX)?;
         if !self.around.is_empty() || self.next_paren as usize >= parens {
             return Err(MISPLACED);
         }
-        Ok((self.cells, self.marked))
+        let further = self.matches.iter().map(|&matches| u64::from(matches.saturating_sub(1)));
+        let width = width_of(further.clone().max().unwrap_or(0));
+        let mut packed = Packed::zeros(self.matches.len(), width);
+        further.enumerate().for_each(|(cell, further)| packed.fill(cell, further));
+        Ok((self.cells, self.marked, packed))
     }
 
     fn close_before(&mut self, paren: u32) -> Result<()> {

@@ -103,30 +103,44 @@ fn run_up_len(automaton: &Automaton) -> usize {
     automaton.max_pattern_len().clamp(1, LONGEST_RUN_UP)
 }
 
-/// Scans `codes` from `gap` into one of `pieces` for each [`PIECE`] letters; returns the last gap.
-pub(super) fn scan_pieces(
-    automaton: &Automaton,
-    mut gap: u32,
-    codes: &[u16],
-    pieces: &mut Vec<Piece>,
-    parallel: bool,
-) -> u32 {
-    pieces.resize_with(codes.len().div_ceil(PIECE), Piece::default);
-    let guessed = parallel && pieces.len() > 1;
-    if guessed {
-        let tasks = pieces.par_iter_mut().zip(codes.par_chunks(PIECE)).enumerate();
-        tasks.for_each(|(index, (piece, own))| match index * PIECE {
-            0 => piece.scan(automaton, gap, &[], own),
-            at => piece.scan(automaton, ROOT_GAP, &codes[at - run_up_len(automaton)..at], own),
-        });
+/// The pieces of the last scan, and spare ones after them.
+#[derive(Default)]
+pub(super) struct Pieces {
+    pieces: Vec<Piece>,
+    len: usize,
+}
+
+impl Pieces {
+    pub(super) fn all(&self) -> &[Piece] {
+        &self.pieces[..self.len]
     }
-    for (piece, own) in pieces.iter_mut().zip(codes.chunks(PIECE)) {
-        if !guessed || piece.first_gap != gap {
-            piece.scan(automaton, gap, &[], own);
+
+    /// Scans `codes` from `gap` into a piece for each [`PIECE`] of them, and returns the last gap.
+    pub(super) fn scan(
+        &mut self,
+        automaton: &Automaton,
+        mut gap: u32,
+        codes: &[u16],
+        parallel: bool,
+    ) -> u32 {
+        self.len = codes.len().div_ceil(PIECE);
+        self.pieces.resize_with(self.len.max(self.pieces.len()), Piece::default);
+        let guessed = parallel && self.len > 1;
+        if guessed {
+            let tasks = self.pieces.par_iter_mut().zip(codes.par_chunks(PIECE)).enumerate();
+            tasks.with_max_len(1).for_each(|(index, (piece, own))| match index * PIECE {
+                0 => piece.scan(automaton, gap, &[], own),
+                at => piece.scan(automaton, ROOT_GAP, &codes[at - run_up_len(automaton)..at], own),
+            });
         }
-        gap = piece.last_gap;
+        for (piece, own) in self.pieces.iter_mut().zip(codes.chunks(PIECE)) {
+            if !guessed || piece.first_gap != gap {
+                piece.scan(automaton, gap, &[], own);
+            }
+            gap = piece.last_gap;
+        }
+        gap
     }
-    gap
 }
 
 /// Writes the gap after each of `letters` to `gaps`.

@@ -53,39 +53,45 @@ pub(super) struct Choice {
 }
 
 impl Choice {
-    #[inline(always)]
-    pub(super) fn next(&mut self) -> Option<Match> {
-        let found = *self.matches[..self.settled].get(self.taken)?;
-        self.taken += 1;
-        self.floor = found.end;
-        Some(found)
+    /// The matches that the last [`settle`](Self::settle) made final.
+    pub(super) fn settled(&self) -> &[Match] {
+        &self.matches[self.taken..self.settled]
     }
 
     /// Makes the matches that start before `horizon` final.
     pub(super) fn settle(&mut self, horizon: usize) {
         self.settled = self.matches.partition_point(|found| found.start < horizon);
+    }
+
+    /// Takes the final matches for handed out.
+    pub(super) fn retire(&mut self) {
+        self.floor = self.settled().last().map_or(self.floor, |found| found.end);
+        self.taken = self.settled;
         // Moving the rest only when it is the smaller part keeps the cost linear.
         if self.taken * 2 > self.matches.len() {
             self.matches.drain(..self.taken);
-            self.settled -= std::mem::take(&mut self.taken);
+            (self.taken, self.settled) = (0, 0);
         }
     }
 
-    /// Takes in the hits of a forward scan that began at `base`.
+    /// Takes in the hits of a forward scan that began at `base`. A match counts only if the
+    /// position on each side of it `is_clear`.
     pub(super) fn sift(
         &mut self,
         outputs: &Outputs,
         kind: MatchKind,
         pieces: &[Piece],
         base: usize,
+        is_clear: impl Fn(usize) -> bool,
     ) {
         for (index, piece) in pieces.iter().enumerate() {
             for hit in piece.hits() {
                 let end = base + index * PIECE + hit.offset as usize + 1;
-                let mut ending = hit.ending;
+                let mut ending = if is_clear(end) { hit.ending } else { Ending::NONE };
                 while ending != Ending::NONE {
                     let report = outputs.report(ending);
-                    if self.offer(Match::ending_at(end, report.len, report.pattern), kind) {
+                    let found = Match::ending_at(end, report.len, report.pattern);
+                    if is_clear(found.start.wrapping_sub(1)) && self.offer(found, kind) {
                         break;
                     }
                     ending = outputs.shorter(ending);

@@ -1,0 +1,117 @@
+//! From hits to matches: every pattern that ends at each, with no branch on how many there are.
+//!
+//! That number is stored, so each hit's matches have their slots from the start. One pass then
+//! writes the longest match of every hit, the next the second longest of those that have one, and
+//! so on. The steps of a pass are independent, and their cache misses overlap.
+
+use super::{Ending, Hit, Outputs};
+use crate::Match;
+
+/// A listing closes at this many hits or matches, so that it stays in the first cache.
+const MOST_LISTED: usize = 384;
+
+/// Some consecutive matches, and the room to find them.
+#[derive(Default)]
+pub(crate) struct Listing {
+    /// Only grows; the first `len` count.
+    slots: Vec<Match>,
+    len: usize,
+    chains: Vec<Chain>,
+}
+
+/// The matches of a hit that are yet to be written.
+#[derive(Clone, Copy, Default)]
+struct Chain {
+    end: usize,
+    ending: Ending,
+    slot: u32,
+}
+
+impl Listing {
+    #[inline(always)]
+    pub(crate) fn matches(&self) -> &[Match] {
+        &self.slots[..self.len]
+    }
+
+    #[inline(always)]
+    pub(crate) fn matches_mut(&mut self) -> &mut [Match] {
+        &mut self.slots[..self.len]
+    }
+
+    /// Becomes a copy of the first of `matches`, and returns how many.
+    pub(crate) fn take_from(&mut self, matches: &[Match]) -> usize {
+        self.set_len(matches.len().min(MOST_LISTED));
+        self.slots[..self.len].copy_from_slice(&matches[..self.len]);
+        self.len
+    }
+
+    pub(crate) fn retain(&mut self, keeps: impl Fn(&Match) -> bool) {
+        let mut kept = 0;
+        for index in 0..self.len {
+            let found = self.slots[index];
+            self.slots[kept] = found;
+            kept += usize::from(keeps(&found));
+        }
+        self.len = kept;
+    }
+
+    #[inline(always)]
+    fn set_len(&mut self, len: usize) {
+        self.len = len;
+        if len > self.slots.len() {
+            self.slots.resize(len, Match::ending_at(0, 0, 0));
+        }
+    }
+}
+
+impl Outputs {
+    /// Replaces `listing` by the matches of the first of `hits`, and returns how many hits that
+    /// took. A hit ends at `first_end` plus its offset, and is skipped unless `may_end` there.
+    #[inline(always)]
+    pub(crate) fn list(
+        &self,
+        hits: &[Hit],
+        first_end: usize,
+        may_end: impl Fn(usize) -> bool,
+        listing: &mut Listing,
+    ) -> usize {
+        let hits = &hits[..hits.len().min(MOST_LISTED)];
+        listing.chains.resize(hits.len().max(listing.chains.len()), Chain::default());
+        let (mut taken, mut open, mut slots) = (0, 0, 0);
+        while slots < MOST_LISTED
+            && let Some(&Hit { offset, ending }) = hits.get(taken)
+        {
+            let end = first_end + offset as usize;
+            let counts = usize::from(may_end(end));
+            self.cells.prefetch(ending.index());
+            listing.chains[open] = Chain { end, ending, slot: slots as u32 };
+            slots += counts * self.match_count(ending);
+            open += counts;
+            taken += 1;
+        }
+        listing.set_len(slots);
+        while open > 0 {
+            open = self.write_next(&mut listing.chains[..open], &mut listing.slots);
+        }
+        taken
+    }
+
+    /// Writes the next pattern of each chain, moves those that go on to the front, and counts them.
+    #[inline(always)]
+    fn write_next(&self, chains: &mut [Chain], slots: &mut [Match]) -> usize {
+        let mut open = 0;
+        for index in 0..chains.len() {
+            let Chain { end, ending, mut slot } = chains[index];
+            let report = self.report(ending);
+            slots[slot as usize] = Match::ending_at(end, report.len, report.pattern);
+            for &copy in report.copies {
+                slot += 1;
+                slots[slot as usize] = Match::ending_at(end, report.len, copy);
+            }
+            let ending = self.shorter(ending);
+            chains[open] = Chain { end, ending, slot: slot + 1 };
+            open += usize::from(ending != Ending::NONE);
+        }
+        open
+    }
+}
