@@ -13,6 +13,8 @@ use crate::{Catalog, Error, ErrorKind, Result, memory};
 
 /// The positions of rows at a fixed rate.
 pub(crate) const SAMPLED_POSITIONS: Tag = Tag::new(*b"SPOS");
+/// The positions of rows at the ends of runs.
+pub(crate) const RUN_POSITIONS: Tag = Tag::new(*b"RPOS");
 
 /// What a `.bwx` file holds.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -63,7 +65,7 @@ impl Summary {
             let sections = reader.sections(0, |tag| {
                 summary.input_order &= tag != FORGOTTEN;
                 summary.names |= tag == NAMES;
-                summary.samples |= tag == SAMPLED_POSITIONS;
+                summary.samples |= tag == SAMPLED_POSITIONS || tag == RUN_POSITIONS;
                 false
             })?;
             Ok(Self { bytes: sections.file_bytes(), ..summary })
