@@ -84,6 +84,10 @@ impl fmt::Display for Format {
 
 /// Writes DNA symbols and flushes, in time linear in the vector and without seeking. An FMD file
 /// is assembled in memory first; the other formats stream.
+///
+/// # Errors
+///
+/// [`Error::NotDna`] for another alphabet, and [`Error::Io`] if a write fails.
 pub fn write(format: Format, symbols: &SymbolVec, output: impl Write) -> Result<()> {
     if symbols.alphabet() != Alphabet::Dna {
         return Err(Error::NotDna { format, alphabet: symbols.alphabet() });
@@ -101,6 +105,11 @@ pub fn write(format: Format, symbols: &SymbolVec, output: impl Write) -> Result<
 ///
 /// A few bytes can stand for any number of symbols, so a file with more than `max_symbols` is
 /// refused before memory is spent on them.
+///
+/// # Errors
+///
+/// [`Error::WrongFormat`], [`Error::Damaged`], [`Error::Unsupported`] or [`Error::TooLarge`], by
+/// what is wrong with the file, and [`Error::Io`] if a read fails.
 pub fn read(format: Format, input: impl Read, max_symbols: usize) -> Result<SymbolVec> {
     let mut source = Source::open(format, input)?;
     let mut runs = Collector::new(max_symbols);

@@ -3,6 +3,8 @@
 
 pub mod container;
 pub mod exchange;
+#[cfg(not(all(feature = "bzip2", feature = "xz", feature = "zstd")))]
+mod features;
 pub mod output;
 pub mod sequences;
 

@@ -84,8 +84,11 @@ const BUFFER_BYTES: usize = 128 << 10;
 impl Output {
     /// Opens `path`, or standard output for `-`, to take bytes exactly as written.
     ///
-    /// Fails if the folder is missing or not writable, or if the output is one of `inputs` under
-    /// any name. A symbolic link is written through, and a replaced file keeps its permissions.
+    /// A symbolic link is written through, and a replaced file keeps its permissions.
+    ///
+    /// # Errors
+    ///
+    /// If the folder is missing or not writable, or the output is one of `inputs` under any name.
     pub fn create(path: impl AsRef<Path>, inputs: &[impl AsRef<Path>]) -> Result<Self, Error> {
         let path = path.as_ref();
         if let Some(output) = regular_file(path, Handle::stdout) {
@@ -109,12 +112,18 @@ impl Output {
     ///
     /// Blocks of 1 MiB are compressed on rayon's threads, in a few MiB a thread (xz: about 15).
     /// The bytes do not depend on the number of threads.
+    ///
+    /// # Errors
+    ///
+    /// As [`create`](Self::create), and if the feature for that compression is off.
     pub fn create_compressed(
         path: impl AsRef<Path>,
         inputs: &[impl AsRef<Path>],
     ) -> Result<Self, Error> {
-        let mut output = Self::create(&path, inputs)?;
-        output.codec = Codec::from_extension(path.as_ref());
+        let path = path.as_ref();
+        let codec = Codec::from_extension(path).map_err(|error| named(path, error))?;
+        let mut output = Self::create(path, inputs)?;
+        output.codec = codec;
         if output.codec.is_some() {
             // Two blocks a thread even out their differing times.
             output.capacity = 2 * rayon::current_num_threads() * BLOCK_BYTES;
@@ -140,6 +149,10 @@ impl Output {
     }
 
     /// Writes what is buffered, syncs the file and gives it its name.
+    ///
+    /// # Errors
+    ///
+    /// If the system refuses any of that, as on a full disk. An earlier file then stays as it was.
     pub fn finish(self) -> Result<(), Error> {
         Self::finish_all(vec![self])
     }

@@ -55,7 +55,7 @@ pub enum Error {
         alphabet: Alphabet,
     },
     /// The byte chosen for the terminator also occurs as a letter.
-    #[error("the strings contain '{}', so it cannot stand for the terminator; choose another with --terminator", .0.escape_ascii())]
+    #[error("the strings contain '{}', so it cannot stand for the terminator", .0.escape_ascii())]
     TerminatorIsLetter(u8),
     /// A text holds a byte that is neither the terminator nor a letter.
     #[error("'{}' at offset {offset} is not in the {} alphabet", byte.escape_ascii(), alphabet.name())]

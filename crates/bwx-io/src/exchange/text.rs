@@ -11,6 +11,10 @@ use super::{Error, Format, Result};
 ///
 /// `terminator` stands for the terminator, and must not occur as a letter. If it is the newline,
 /// no other is added.
+///
+/// # Errors
+///
+/// [`Error::TerminatorIsLetter`] before anything is written, and [`Error::Io`] if a write fails.
 pub fn write_text(symbols: &SymbolVec, terminator: u8, mut output: impl Write) -> Result<()> {
     let alphabet = symbols.alphabet();
     let bytes: Vec<u8> = (0..alphabet.size() as u16)
@@ -42,7 +46,12 @@ pub fn write_text(symbols: &SymbolVec, terminator: u8, mut output: impl Write) -
 ///
 /// Without an `alphabet`, a text of upper-case `ACGTN` is DNA and any other is bytes. A final
 /// newline is not a symbol unless it is the `terminator`; nor is a carriage return before it,
-/// except in the bytes alphabet. A text of more than `max_symbols` is refused.
+/// except in the bytes alphabet.
+///
+/// # Errors
+///
+/// [`Error::TooLarge`] beyond `max_symbols`, [`Error::NotText`] for a binary BWT,
+/// [`Error::ForeignLetter`] for a byte outside `alphabet`, and [`Error::Io`] if a read fails.
 pub fn read_text(
     input: impl Read,
     alphabet: Option<Alphabet>,

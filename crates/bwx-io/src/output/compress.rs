@@ -3,7 +3,6 @@
 use std::io::{self, Write};
 use std::path::Path;
 
-use liblzma::stream::{Check, Filters, LzmaOptions, Stream};
 use rayon::prelude::*;
 
 pub(super) const BLOCK_BYTES: usize = 1 << 20;
@@ -11,28 +10,45 @@ pub(super) const BLOCK_BYTES: usize = 1 << 20;
 #[derive(Clone, Copy)]
 pub(super) enum Codec {
     Gzip,
+    #[cfg(feature = "zstd")]
     Zstd,
+    #[cfg(feature = "bzip2")]
     Bzip2,
+    #[cfg(feature = "xz")]
     Xz,
 }
 
 impl Codec {
-    pub(super) fn from_extension(path: &Path) -> Option<Self> {
-        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
-            "gz" | "gzip" => Some(Self::Gzip),
-            "zst" | "zstd" => Some(Self::Zstd),
-            "bz2" => Some(Self::Bzip2),
-            "xz" => Some(Self::Xz),
-            _ => None,
-        }
+    /// Fails if the extension asks for a compression whose feature is off.
+    pub(super) fn from_extension(path: &Path) -> io::Result<Option<Self>> {
+        let extension = path.extension().unwrap_or_default().to_string_lossy();
+        Ok(Some(match extension.to_ascii_lowercase().as_str() {
+            "gz" | "gzip" => Self::Gzip,
+            #[cfg(feature = "zstd")]
+            "zst" | "zstd" => Self::Zstd,
+            #[cfg(not(feature = "zstd"))]
+            "zst" | "zstd" => return Err(crate::features::left_out("zstd")),
+            #[cfg(feature = "bzip2")]
+            "bz2" => Self::Bzip2,
+            #[cfg(not(feature = "bzip2"))]
+            "bz2" => return Err(crate::features::left_out("bzip2")),
+            #[cfg(feature = "xz")]
+            "xz" => Self::Xz,
+            #[cfg(not(feature = "xz"))]
+            "xz" => return Err(crate::features::left_out("xz")),
+            _ => return Ok(None),
+        }))
     }
 
     /// An encoder, with the block before and after.
     pub(super) fn memory_per_block(self) -> usize {
         let encoder_mebibytes = match self {
             Self::Gzip => 1,
+            #[cfg(feature = "zstd")]
             Self::Zstd => 3,
+            #[cfg(feature = "bzip2")]
             Self::Bzip2 => 8,
+            #[cfg(feature = "xz")]
             Self::Xz => 14,
         };
         (encoder_mebibytes << 20) + 2 * BLOCK_BYTES
@@ -55,18 +71,22 @@ impl Codec {
                 encoder.write_all(block)?;
                 encoder.finish()
             }
+            #[cfg(feature = "zstd")]
             Self::Zstd => {
                 let mut encoder = zstd::bulk::Compressor::new(zstd::DEFAULT_COMPRESSION_LEVEL)?;
                 encoder.include_checksum(true)?;
                 encoder.compress(block)
             }
+            #[cfg(feature = "bzip2")]
             Self::Bzip2 => {
                 let level = bzip2::Compression::best();
                 let mut encoder = bzip2::write::BzEncoder::new(Vec::new(), level);
                 encoder.write_all(block)?;
                 encoder.finish()
             }
+            #[cfg(feature = "xz")]
             Self::Xz => {
+                use liblzma::stream::{Check, Filters, LzmaOptions, Stream};
                 // A dictionary larger than the block would only cost memory.
                 let mut options = LzmaOptions::new_preset(6)?;
                 options.dict_size(BLOCK_BYTES as u32);

@@ -7,12 +7,15 @@ use bwx_core::Alphabet;
 
 use super::error::{Cause, Error, quoted};
 use super::letters::{Census, is_ambiguity_code, is_nucleotide_code, is_plain_dna};
-use super::parser::RawRecord;
-use super::{Format, Notice, Role};
+use super::notice::Notice;
+use super::options::{Format, Role};
+use super::record::RawRecord;
 
 /// The sample ends with the record that reaches either limit, whatever the size of a batch.
 pub(super) const SAMPLE_BYTES: usize = 1 << 20;
 pub(super) const SAMPLE_RECORDS: usize = 1 << 16;
+
+const LONGER_THAN_WORDS: usize = 16;
 
 /// A record's letters as far as detection looks at them.
 #[derive(Clone, Copy)]
@@ -34,7 +37,11 @@ impl<'a> Evidence<'a> {
     /// The first byte that `belongs` refuses. Spaces count only inside a line.
     fn foreign(self, belongs: impl Fn(u8) -> bool) -> Option<String> {
         let skipped = |byte: u8| byte.is_ascii_whitespace() && !self.is_line;
-        self.letters.iter().find(|&&byte| !belongs(byte) && !skipped(byte)).map(|&b| quoted(b))
+        let byte = *self.letters.iter().find(|&&byte| !belongs(byte) && !skipped(byte))?;
+        Some(match byte {
+            b'\t' | b',' if self.is_line => format!("a second column, after {},", quoted(byte)),
+            _ => quoted(byte),
+        })
     }
 
     fn has_lower_case_code(self) -> bool {
@@ -51,7 +58,9 @@ impl<'a> Evidence<'a> {
         }
         // Many words and some peptides are spelt with IUPAC codes alone. B is no amino acid.
         let (bases, codes) = (census.bases(), census.ambiguous());
-        let word = self.is_line && 9 * codes > bases && self.has_lower_case_code();
+        // A masked sequence may be mostly X, so that letter counts only where a word could have it.
+        let crosses = if self.letters.len() < LONGER_THAN_WORDS { census.masked() } else { 0 };
+        let word = self.is_line && 9 * (codes + crosses) > bases && self.has_lower_case_code();
         let peptide =
             codes >= 8 && codes > 3 * bases && !self.letters.iter().any(|b| b"Bb".contains(b));
         (word || peptide).then(|| "a string with this many ambiguity codes".to_owned())
@@ -103,7 +112,7 @@ pub(super) fn choose(
 }
 
 fn is_dna_as_a_whole(sample: &[Evidence<'_>], census: &Census) -> bool {
-    if census.ambiguous() + census.gaps() == 0 {
+    if census.ambiguous() + census.masked() + census.gaps() == 0 {
         return true;
     }
     let occurs = |base: &[u8]| sample.iter().flat_map(|r| r.letters).any(|b| base.contains(b));
@@ -113,7 +122,6 @@ fn is_dna_as_a_whole(sample: &[Evidence<'_>], census: &Census) -> bool {
 }
 
 fn is_protein(sample: &[Evidence<'_>], role: Role) -> bool {
-    const LONGER_THAN_WORDS: usize = 16;
     if sample.iter().any(|record| record.against_protein().is_some()) {
         return false;
     }
@@ -158,12 +166,7 @@ pub(super) fn objection(
         _ => None,
     }?;
     let fits_protein = alphabet == Alphabet::Dna && evidence.against_protein().is_none();
-    let remedy = match (guessed_for.is_some(), fits_protein) {
-        (true, true) => " of the first records; choose with --alphabet protein or --alphabet bytes",
-        (true, false) => " of the first records; --alphabet bytes stores any letter",
-        (false, true) => "; use --alphabet protein or --alphabet bytes",
-        (false, false) => "; --alphabet bytes stores any letter",
-    };
-    let cause = Cause::OutsideAlphabet { what, alphabet: alphabet.name(), remedy };
+    let fits = if fits_protein { Alphabet::Protein } else { Alphabet::Bytes };
+    let cause = Cause::OutsideAlphabet { what, alphabet, was_guessed: guessed_for.is_some(), fits };
     Some(Error::new(record.place.clone(), cause))
 }

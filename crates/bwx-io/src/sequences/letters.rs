@@ -4,7 +4,7 @@ use std::ops::AddAssign;
 
 use bwx_core::Alphabet;
 
-use super::Notice;
+use super::notice::Notice;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Class {
@@ -13,6 +13,8 @@ enum Class {
     Uracil,
     /// The other IUPAC nucleotide codes.
     Ambiguous,
+    /// `X`, which maskers write where others write `N`.
+    Masked,
     Gap,
     Space,
     Other,
@@ -26,6 +28,7 @@ const CLASSES: [Class; 256] = {
             b'A' | b'C' | b'G' | b'T' | b'N' => Class::Base,
             b'U' => Class::Uracil,
             b'R' | b'Y' | b'S' | b'W' | b'K' | b'M' | b'B' | b'D' | b'H' | b'V' => Class::Ambiguous,
+            b'X' => Class::Masked,
             b'.' | b'-' => Class::Gap,
             space if space.is_ascii_whitespace() => Class::Space,
             _ => Class::Other,
@@ -45,7 +48,7 @@ pub(super) fn is_nucleotide_code(byte: u8) -> bool {
 }
 
 pub(super) fn is_ambiguity_code(byte: u8) -> bool {
-    class(byte) == Class::Ambiguous
+    matches!(class(byte), Class::Ambiguous | Class::Masked)
 }
 
 /// Whether all letters are upper-case `ACGTN`.
@@ -56,13 +59,25 @@ pub(super) fn is_plain_dna(letters: &[u8]) -> bool {
     })
 }
 
+/// The number of lower-case letters, at a fraction of the cost of packing them.
+#[inline]
+pub(super) fn count_lower_case(letters: &[u8]) -> u64 {
+    // Capitals and line ends lack this bit, and nearly all input has nothing else.
+    if letters.iter().fold(0, |bits, &byte| bits | byte) & 0x20 == 0 {
+        return 0;
+    }
+    // Sums of single bytes make the widest vector code.
+    let count = |block: &[u8]| block.iter().map(|b| u8::from(b.is_ascii_lowercase())).sum::<u8>();
+    letters.chunks(224).map(|block| u64::from(count(block))).sum()
+}
+
 /// How many letters of each class a string has.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Census([u64; 6]);
+pub(super) struct Census([u64; 7]);
 
 impl Census {
     pub(super) fn of(letters: &[u8]) -> Self {
-        let mut counts = [0; 6];
+        let mut counts = [0; 7];
         for block in letters.chunks(64) {
             if is_plain_dna(block) {
                 counts[Class::Base as usize] += block.len() as u64;
@@ -82,6 +97,10 @@ impl Census {
         self.0[Class::Ambiguous as usize]
     }
 
+    pub(super) fn masked(&self) -> u64 {
+        self.0[Class::Masked as usize]
+    }
+
     pub(super) fn gaps(&self) -> u64 {
         self.0[Class::Gap as usize]
     }
@@ -94,11 +113,17 @@ impl Census {
         self.0[Class::Other as usize]
     }
 
-    /// What reading these letters as DNA replaces, if anything.
-    pub(super) fn notice(&self) -> Option<Notice> {
+    /// What reading these letters as DNA replaces, beside `lower_case` others, if anything.
+    pub(super) fn notice(&self, lower_case: u64) -> Option<Notice> {
         let uracils = self.0[Class::Uracil as usize];
-        let (ambiguous, gaps) = (self.ambiguous(), self.gaps());
-        (uracils + ambiguous + gaps > 0).then_some(Notice::Replaced { uracils, ambiguous, gaps })
+        let (ambiguous, gaps, masked) = (self.ambiguous(), self.gaps(), self.masked());
+        (uracils + ambiguous + gaps + masked + lower_case > 0).then_some(Notice::Replaced {
+            uracils,
+            ambiguous,
+            gaps,
+            masked,
+            lower_case,
+        })
     }
 }
 
@@ -134,9 +159,27 @@ pub(super) fn normalise(alphabet: Alphabet, letters: &mut [u8], replaced: &mut C
         for byte in block {
             match class(*byte) {
                 Class::Uracil => *byte = b'T',
-                Class::Ambiguous | Class::Gap => *byte = b'N',
+                Class::Ambiguous | Class::Masked | Class::Gap => *byte = b'N',
                 Class::Base | Class::Space | Class::Other => {}
             }
         }
     }
+}
+
+/// Like [`normalise`] for DNA, but ambiguity codes and gaps stay.
+pub(super) fn normalise_degenerate(letters: &mut [u8], replaced: &mut Census) {
+    letters.make_ascii_uppercase();
+    for byte in letters.iter_mut().filter(|byte| matches!(byte, b'U' | b'X')) {
+        replaced.0[class(*byte) as usize] += 1;
+        *byte = if *byte == b'U' { b'T' } else { b'N' };
+    }
+}
+
+/// The first of some normalised letters that nothing in `alphabet` can match.
+pub(super) fn first_foreign(alphabet: Alphabet, letters: &[u8]) -> Option<u8> {
+    let is_foreign = |&byte: &u8| match alphabet {
+        Alphabet::Dna => !matches!(class(byte), Class::Base | Class::Ambiguous),
+        _ => alphabet.encode(byte).is_none(),
+    };
+    if is_plain_dna(letters) { None } else { letters.iter().copied().find(is_foreign) }
 }

@@ -13,6 +13,8 @@ pub(super) struct Lines {
     input: Lookahead,
     /// Otherwise a CR counts only just before an LF, and is an ordinary byte elsewhere.
     cr_ends_line: bool,
+    /// Whether an LF at the end of the first line would show that a CR is a letter.
+    may_settle_on_lf: bool,
     finished_lines: u64,
     inside_line: bool,
 }
@@ -51,8 +53,24 @@ impl Taken {
 }
 
 impl Lines {
-    pub(super) fn new(input: Lookahead, cr_ends_line: bool) -> Self {
-        Self { input, cr_ends_line, finished_lines: 0, inside_line: false }
+    pub(super) fn new(input: Lookahead, cr_ends_line: bool, may_settle_on_lf: bool) -> Self {
+        Self { input, cr_ends_line, may_settle_on_lf, finished_lines: 0, inside_line: false }
+    }
+
+    /// Whether the next line has yet to arrive.
+    pub(super) fn may_wait(&self) -> bool {
+        self.input.may_wait()
+    }
+
+    /// Where the whole lines in the buffer end.
+    pub(super) fn buffered_lines(&self) -> impl Iterator<Item = usize> {
+        memchr_iter(b'\n', self.input.buffered())
+    }
+
+    /// Whether to hand out what has been read, since someone waits for it and no line is at hand.
+    #[inline]
+    pub(super) fn should_pause(&self) -> bool {
+        self.input.is_live() && self.may_wait()
     }
 
     /// How many lines have been read to their end.
@@ -126,7 +144,12 @@ impl Lines {
                 }
             }
         };
-        let bytes = without_line_end(self.input.advance(consumed));
+        let bytes = self.input.advance(consumed);
+        if self.may_settle_on_lf && ends_line {
+            self.cr_ends_line &= !bytes.ends_with(b"\n");
+            self.may_settle_on_lf = false;
+        }
+        let bytes = without_line_end(bytes);
         let starts_line = !std::mem::replace(&mut self.inside_line, !ends_line);
         self.finished_lines += u64::from(ends_line);
         Ok(Some(Piece { bytes, starts_line, ends_line }))

@@ -13,12 +13,28 @@ pub(super) struct Lookahead {
     ended: bool,
     /// A read error waits until the bytes before it are used, so that it is reported in its place.
     failure: Option<io::Error>,
+    /// Whether someone waits for each line, so that a glance must not wait for the next.
+    is_live: bool,
 }
 
 impl Lookahead {
     pub(super) fn new(source: impl Read + Send + 'static) -> Self {
         let buffer = vec![0; CHUNK_BYTES];
-        Self { source: Box::new(source), buffer, start: 0, end: 0, ended: false, failure: None }
+        let source = Box::new(source);
+        Self { source, buffer, start: 0, end: 0, ended: false, failure: None, is_live: false }
+    }
+
+    pub(super) fn live(self, is_live: bool) -> Self {
+        Self { is_live, ..self }
+    }
+
+    pub(super) fn is_live(&self) -> bool {
+        self.is_live
+    }
+
+    /// Whether the buffer lacks a whole line, so that a read may have to wait for one.
+    pub(super) fn may_wait(&self) -> bool {
+        memchr::memchr(b'\n', self.buffered()).is_none()
     }
 
     /// The bytes read but not yet consumed.
@@ -30,6 +46,16 @@ impl Lookahead {
     /// The next `count` bytes, or fewer if the input ends or fails before.
     pub(super) fn peek(&mut self, count: usize) -> &[u8] {
         while self.end - self.start < count && self.read_more() {}
+        let buffered = self.buffered();
+        &buffered[..count.min(buffered.len())]
+    }
+
+    /// Like [`peek`](Self::peek), but live input is not waited for beyond the end of a line.
+    pub(super) fn glance(&mut self, count: usize) -> &[u8] {
+        while self.end - self.start < count
+            && (!self.is_live || self.may_wait())
+            && self.read_more()
+        {}
         let buffered = self.buffered();
         &buffered[..count.min(buffered.len())]
     }
@@ -67,7 +93,10 @@ impl Lookahead {
     /// The error that ended the input, if one did.
     pub(super) fn check(&self) -> io::Result<()> {
         match &self.failure {
-            Some(error) => Err(io::Error::new(error.kind(), error.to_string())),
+            Some(error) => Err(match error.raw_os_error() {
+                Some(code) => io::Error::from_raw_os_error(code),
+                None => io::Error::new(error.kind(), error.to_string()),
+            }),
             None => Ok(()),
         }
     }

@@ -3,62 +3,19 @@
 use std::io;
 use std::sync::Arc;
 
-use super::encoding::{UTF8_MARK, decode_utf16};
+use super::encoding::{UTF8_MARK, decode_utf16, trim_start};
 use super::error::{Cause, Error, Place, Syntax};
 use super::lines::{Lines, Taken};
 use super::lookahead::Lookahead;
-use super::sniff::{self, trim_start};
-use super::{Format, source};
-
-/// What the caller wants of every file.
-#[derive(Clone, Copy)]
-pub(super) struct Expected {
-    pub(super) format: Option<Format>,
-    /// A file that is neither FASTA nor FASTQ is one text, line ends and all.
-    pub(super) plain_is_one_text: bool,
-    pub(super) may_be_empty: bool,
-}
-
-/// A record as the file has it, less line ends and comments.
-#[derive(Default)]
-pub(super) struct RawRecord {
-    pub(super) place: Place,
-    /// `None` for a whole file taken as one text.
-    pub(super) format: Option<Format>,
-    pub(super) letters: Vec<u8>,
-    /// All lines of the record, each ending in LF. Kept only if it starts out as `Some`.
-    pub(super) text: Option<Vec<u8>>,
-}
-
-impl RawRecord {
-    pub(super) fn new(keep_text: bool) -> Self {
-        Self { text: keep_text.then(Vec::new), ..Self::default() }
-    }
-
-    pub(super) fn is_line(&self) -> bool {
-        self.format == Some(Format::Lines)
-    }
-
-    #[inline]
-    fn keep_text(&mut self, bytes: &[u8], ends_line: bool) {
-        if let Some(text) = &mut self.text {
-            text.extend_from_slice(bytes);
-            text.extend(ends_line.then_some(b'\n'));
-        }
-    }
-
-    fn set_header(&mut self, header: &[u8]) {
-        let id = header[1..].trim_ascii_start();
-        let end = memchr::memchr2(b' ', b'\t', id).unwrap_or(id.len());
-        self.place.name.extend_from_slice(&id[..end]);
-        self.keep_text(header, true);
-    }
-}
+use super::notice::Notice;
+use super::options::{Expected, Format};
+use super::record::RawRecord;
+use super::sniff::{self, Layout};
 
 pub(super) struct Parser {
     file: Arc<str>,
     lines: Lines,
-    format: Option<Format>,
+    layout: Layout,
     format_was_given: bool,
     records: u64,
     /// The FASTA header that ended the record before.
@@ -69,6 +26,11 @@ pub(super) struct Parser {
 enum Fault {
     Io(io::Error),
     Syntax(Syntax),
+    /// The mark of a header, in a line that has been read to its end or not.
+    Joined {
+        mark: u8,
+        ends_line: bool,
+    },
 }
 
 impl From<io::Error> for Fault {
@@ -78,21 +40,41 @@ impl From<io::Error> for Fault {
 }
 
 impl Parser {
-    pub(super) fn new(file: Arc<str>, raw: Lookahead, expected: Expected) -> Result<Self, Error> {
-        let open = || -> Result<_, Cause> {
-            let mut input = decode_utf16(source::decompress(raw)?);
-            let format = choose_format(sniff::head(&mut input), expected)?;
-            // Offsets into a plain text are those of the file, so it keeps even its mark.
-            if format.is_some() && input.peek(UTF8_MARK.len()) == UTF8_MARK {
-                input.advance(UTF8_MARK.len());
-            }
-            let cr_is_data =
-                format == Some(Format::Lines) && sniff::lines_end_in_lf(sniff::head(&mut input));
-            Ok((format, Lines::new(input, !cr_is_data)))
-        };
-        let (format, lines) = open().map_err(|cause| Error::in_file(&file, cause))?;
+    /// Also returns what there is to say about the file.
+    pub(super) fn new(
+        file: Arc<str>,
+        unpacked: Lookahead,
+        expected: Expected,
+    ) -> Result<(Self, Vec<Notice>), Error> {
+        let (mut input, is_utf16) = decode_utf16(unpacked);
+        let mut layout = sniff::layout(&file, sniff::head(&mut input, expected), expected)
+            .map_err(|cause| Error::in_file(&file, cause))?;
+        let format = layout.format;
+        // Offsets into a plain text are those of the file, so it keeps even its mark.
+        if format.is_some() && input.buffered().starts_with(UTF8_MARK) {
+            input.advance(UTF8_MARK.len());
+        }
+        let offsets = (is_utf16 && format.is_none()).then(|| Notice::Utf16(file.to_string()));
+        let notices = layout.notice.take().into_iter().chain(offsets).collect();
+        // The first line may be longer than the head.
+        let is_unsettled = format == Some(Format::Lines) && !layout.has_line_end;
+        let lines = Lines::new(input, !layout.cr_is_a_letter, is_unsettled);
         let format_was_given = expected.format.is_some();
-        Ok(Self { file, lines, format, format_was_given, records: 0, next_header: Vec::new() })
+        let next_header = Vec::new();
+        Ok((Self { file, lines, layout, format_was_given, records: 0, next_header }, notices))
+    }
+
+    pub(super) fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    /// Whether the next step may need more than is in the buffer.
+    pub(super) fn may_wait(&self) -> bool {
+        const FASTQ_LINES: usize = 4;
+        match self.layout.format {
+            Some(Format::Fastq) => self.lines.buffered_lines().nth(FASTQ_LINES - 1).is_none(),
+            _ => self.lines.may_wait(),
+        }
     }
 
     pub(super) fn file(&self) -> &Arc<str> {
@@ -109,12 +91,12 @@ impl Parser {
         if !Arc::ptr_eq(&record.place.file, &self.file) {
             record.place.file = self.file.clone();
         }
-        record.format = self.format;
+        record.format = self.layout.format;
         record.place.name.clear();
         record.letters.clear();
         record.text.iter_mut().for_each(Vec::clear);
         (record.place.line, record.place.record) = (0, 0);
-        let found = match self.format {
+        let found = match self.layout.format {
             None => self.records == 0,
             Some(Format::Lines) => {
                 record.place.line = self.lines.finished() + 1;
@@ -132,7 +114,7 @@ impl Parser {
     /// Appends letters until the record ends or holds `enough`. Returns whether more may follow.
     #[inline]
     pub(super) fn fill(&mut self, record: &mut RawRecord, enough: usize) -> Result<bool, Error> {
-        match self.format {
+        match self.layout.format {
             None => self.plain_text(record, enough),
             Some(Format::Lines) => self.line(record, enough),
             Some(Format::Fasta) => self.fasta_body(record, enough),
@@ -144,7 +126,7 @@ impl Parser {
     /// In a file of lines, consumes some next records in place: see [`Lines::take_buffered`].
     #[inline]
     pub(super) fn take_buffered_lines(&mut self, take: impl FnOnce(&[u8]) -> Taken) -> u64 {
-        let is_lines = self.format == Some(Format::Lines);
+        let is_lines = self.layout.format == Some(Format::Lines);
         let taken = if is_lines { self.lines.take_buffered(take) } else { 0 };
         self.records += taken;
         taken
@@ -153,11 +135,16 @@ impl Parser {
     #[cold]
     fn locate(&self, fault: Fault, record: &RawRecord) -> Error {
         let (line, cause) = match fault {
-            Fault::Io(error) if self.format.is_none() => (0, error.into()),
+            Fault::Io(error) if self.layout.format.is_none() => (0, error.into()),
             Fault::Io(error) => (self.lines.finished() + 1, error.into()),
+            Fault::Joined { mark, ends_line } => {
+                (self.lines.finished() + u64::from(!ends_line), Cause::JoinedHeader(mark))
+            }
             Fault::Syntax(problem) => {
-                let maybe_lines = !self.format_was_given && record.place.record == 1;
-                (self.lines.finished(), Cause::Syntax { problem, maybe_lines })
+                let may_be_lines = !self.format_was_given
+                    && record.place.record == 1
+                    && !matches!(problem, Syntax::HeaderAfterQualities);
+                (self.lines.finished(), Cause::Syntax { problem, may_be_lines })
             }
         };
         Error::new(Place { line, ..record.place.clone() }, cause)
@@ -169,7 +156,7 @@ impl Parser {
             loop {
                 match self.lines.line()?.map(trim_start) {
                     None => return Ok(false),
-                    Some([] | [b';', ..]) => {}
+                    Some([] | [b';' | b'#', ..]) => {}
                     Some(line) if line[0] == marker => break record.set_header(line),
                     Some(_) => {
                         let marker = marker.into();
@@ -189,6 +176,9 @@ impl Parser {
         while let wanted @ 1.. = enough.saturating_sub(record.letters.len()) {
             if !self.lines.append_raw(&mut record.letters, wanted)? {
                 return Ok(false);
+            }
+            if self.lines.should_pause() {
+                break;
             }
         }
         Ok(true)
@@ -217,19 +207,28 @@ impl Parser {
                     }
                     break;
                 }
-                [b';', ..] => {
+                [mark @ (b';' | b'#'), ..] if *mark == b';' || self.layout.has_hash_comments => {
                     if !piece.ends_line {
                         self.lines.line()?;
                     }
                 }
                 _ if piece.starts_line && piece.bytes.is_empty() => saw_blank_line = true,
                 _ => {
+                    if let Some([one, other]) = self.layout.header_marks
+                        && let Some(at) = memchr::memchr2(one, other, piece.bytes)
+                    {
+                        let (mark, ends_line) = (piece.bytes[at], piece.ends_line);
+                        return Err(Fault::Joined { mark, ends_line });
+                    }
                     record.letters.extend_from_slice(piece.bytes);
                     record.keep_text(piece.bytes, piece.ends_line);
                     if record.letters.len() >= enough {
                         return Ok(true);
                     }
                 }
+            }
+            if self.lines.should_pause() {
+                return Ok(true);
             }
         }
         // Under a header without letters, a blank line is the record's sequence line.
@@ -279,6 +278,9 @@ impl Parser {
             if values.starts_with(b"@") && qualities > 0 && (surplus || !wrapped) {
                 break;
             }
+            if surplus && starts_header(&values[letters - qualities..]) {
+                return Err(Fault::Syntax(Syntax::HeaderAfterQualities));
+            }
             qualities += values.len();
             record.keep_text(if values.is_empty() { values } else { line }, !values.is_empty());
         }
@@ -290,16 +292,7 @@ impl Parser {
     }
 }
 
-fn choose_format(head: &[u8], expected: Expected) -> Result<Option<Format>, Cause> {
-    sniff::refuse_binary(head)?;
-    if expected.format != Some(Format::Lines) {
-        sniff::refuse_other_text(head)?;
-    }
-    match (expected.format, sniff::format(head)) {
-        (Some(given), _) => Ok(Some(given)),
-        // Short, ragged lines are nothing odd in a text to search.
-        (None, Err(Cause::WordsOrFasta)) if expected.plain_is_one_text => Ok(Some(Format::Fasta)),
-        (None, Ok(Format::Lines) | Err(_)) if expected.plain_is_one_text => Ok(None),
-        (None, found) => found.map(Some),
-    }
+/// Whether what follows the last quality is a header. A surplus quality may be its mark too.
+fn starts_header(surplus: &[u8]) -> bool {
+    matches!(trim_start(surplus), [b'@' | b'>', name, ..] if name.is_ascii_alphanumeric())
 }

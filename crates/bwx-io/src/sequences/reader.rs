@@ -7,18 +7,36 @@ use std::{fmt, vec};
 use bwx_core::{Alphabet, Names, Strings};
 
 use super::detect::{self, SAMPLE_BYTES, SAMPLE_RECORDS};
-use super::error::{Cause, Error};
+use super::error::{Cause, Error, ObserverError};
 use super::files::Files;
-use super::letters::{self, Census};
+use super::letters;
 use super::lines::Taken;
-use super::parser::{Expected, RawRecord};
-use super::{Format, Notice, ReadOptions, Role};
+use super::notice::Notice;
+use super::options::{Expected, Format, ReadOptions, Role};
+use super::record::{RawRecord, Record};
+use super::tally::Tally;
 
 /// Reads the records of one or more files as strings of one alphabet, in linear time.
 ///
 /// Beyond what it returns it holds a few MiB of buffers (at first up to 15, to find the alphabet
 /// of short strings), and the longest record at a byte a letter.
 /// The strings and the notices do not depend on how they are fetched. Stop at the first error.
+///
+/// ```
+/// use bwx_io::sequences::{ReadOptions, Reader};
+///
+/// let fastq = &b"@r1\nACGT\n+\nIIII\n@r2\nGG\n+\nII\n"[..];
+/// let mut reader = Reader::from_reader("example", fastq, &ReadOptions::default())?;
+/// let record = reader.next_record()?.unwrap();
+/// assert_eq!((record.name(), record.letters()), (&b"r1"[..], &b"ACGT"[..]));
+/// assert_eq!(reader.read_all()?.strings.len(), 1);
+/// # Ok::<(), bwx_io::sequences::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Each call that reads fails if a read does, if a file is of another kind, or if a record is
+/// malformed or does not fit the alphabet. [`Error::kind`] tells which.
 pub struct Reader {
     files: Files,
     options: ReadOptions,
@@ -32,14 +50,14 @@ pub struct Reader {
     handed_out: u64,
     /// Whether the strings so far are exactly the lines of the input, and all still in one batch.
     may_widen: bool,
-    replaced: Census,
-    blank_lines: u64,
+    /// Whether batches leave out every second record.
+    skips_mates: bool,
+    tally: Tally,
     surprise: Option<Notice>,
     observer: Option<Observer>,
 }
 
 type Observer = Box<dyn FnMut(Record<'_>) -> Result<(), ObserverError> + Send>;
-pub(super) type ObserverError = Box<dyn std::error::Error + Send + Sync>;
 
 /// Consecutive strings of the input.
 #[derive(Clone, Debug)]
@@ -63,51 +81,15 @@ pub struct BatchSize {
     pub name_bytes: usize,
 }
 
-/// One record, borrowed from its [`Reader`]. Each accessor takes constant time.
-#[derive(Clone, Copy)]
-pub struct Record<'a> {
-    raw: &'a RawRecord,
-    number: u64,
-}
-
-impl<'a> Record<'a> {
-    /// Its number in the whole input, from 0.
-    pub fn number(&self) -> u64 {
-        self.number
-    }
-
-    /// Its header up to the first space or tab. Empty if it has none.
-    pub fn name(&self) -> &'a [u8] {
-        &self.raw.place.name
-    }
-
-    /// Its string, with the alphabet's replacements made.
-    pub fn letters(&self) -> &'a [u8] {
-        &self.raw.letters
-    }
-
-    /// Its lines as the file has them, each ending in LF, without comments and stray blank lines.
-    /// Empty unless [`ReadOptions::keep_text`] is set.
-    pub fn text(&self) -> &'a [u8] {
-        self.raw.text.as_deref().unwrap_or_default()
-    }
-
-    /// The format of its file.
-    pub fn format(&self) -> Format {
-        self.raw.format.unwrap_or(Format::Lines)
-    }
-
-    /// Its file, as that was given.
-    pub fn file(&self) -> &'a str {
-        &self.raw.place.file
-    }
-}
-
 impl Reader {
     /// Checks that all of `paths` are there, and reads enough to know the alphabet. `-` is standard
     /// input.
+    ///
+    /// # Errors
+    ///
+    /// Beside those of any read: if a path is missing or a folder, or no file holds a record.
     pub fn open(paths: &[impl AsRef<Path>], options: &ReadOptions) -> Result<Self, Error> {
-        Self::new(Files::open(paths, expected(options))?, options)
+        Self::new(Files::open(paths, Expected::strings(options))?, options)
     }
 
     /// Reads from `source`, which goes by `name` in errors.
@@ -116,7 +98,7 @@ impl Reader {
         source: impl Read + Send + 'static,
         options: &ReadOptions,
     ) -> Result<Self, Error> {
-        Self::new(Files::from_reader(name, source, expected(options))?, options)
+        Self::new(Files::from_reader(name, source, Expected::strings(options))?, options)
     }
 
     fn new(files: Files, options: &ReadOptions) -> Result<Self, Error> {
@@ -130,8 +112,8 @@ impl Reader {
             files_ended: false,
             handed_out: 0,
             may_widen: options.alphabet.is_none() && options.role == Role::Patterns,
-            replaced: Census::default(),
-            blank_lines: 0,
+            skips_mates: false,
+            tally: Tally::new(options),
             surprise: None,
             observer: None,
         };
@@ -193,7 +175,11 @@ impl Reader {
                 names.push(&self.record.place.name);
             }
             self.hand_out()?;
-            if self.record.is_line() {
+            if self.skips_mates {
+                if self.look_ahead()? {
+                    self.hand_out()?;
+                }
+            } else if self.record.is_line() {
                 self.push_usual_lines(&mut batch.strings, &mut fits);
             }
         }
@@ -211,6 +197,7 @@ impl Reader {
             return Ok(None);
         }
         self.may_widen = false;
+        self.tally.count_case(self.alphabet, &self.record.letters);
         self.clean_record()?;
         self.hand_out()?;
         Ok(Some(Record { raw: &self.record, number: self.handed_out - 1 }))
@@ -233,6 +220,33 @@ impl Reader {
         self.observer = Some(Box::new(observer));
     }
 
+    /// Whether the next batch may still change the [`alphabet`](Self::alphabet).
+    #[doc(hidden)]
+    pub fn may_change_alphabet(&self) -> bool {
+        self.may_widen
+    }
+
+    /// Leaves every second record out of the batches. The observer sees those with their letters
+    /// as the file has them.
+    #[doc(hidden)]
+    pub fn skip_mates(&mut self) {
+        self.skips_mates = true;
+    }
+
+    /// The most memory that a decompressor of the remaining input may come to hold: the window of
+    /// zstd or the dictionary of xz, as the header of each file states it.
+    ///
+    /// A stream that is shorter than its window takes less. A pipe counts once its turn has come.
+    pub fn window_bytes(&self) -> usize {
+        self.files.window().try_into().unwrap_or(usize::MAX)
+    }
+
+    /// Makes reading fail with [`ErrorKind::Memory`](super::ErrorKind::Memory) once a decompressor
+    /// has filled more of its window than `bytes`.
+    pub fn limit_window(&mut self, bytes: usize) {
+        self.files.limit_window(bytes as u64);
+    }
+
     /// The bytes taken from the files so far, and their total size unless one is a pipe.
     pub fn progress(&self) -> (u64, Option<u64>) {
         self.files.progress()
@@ -240,11 +254,8 @@ impl Reader {
 
     /// What reading has changed, skipped or decided so far.
     pub fn notices(&self) -> Vec<Notice> {
-        let blank_lines = (self.blank_lines > 0).then_some(Notice::BlankLines(self.blank_lines));
-        [self.files.notice(), self.surprise.clone(), self.replaced.notice(), blank_lines]
-            .into_iter()
-            .flatten()
-            .collect()
+        let of_letters = self.tally.notices(self.alphabet);
+        self.files.notices().chain(self.surprise.clone()).chain(of_letters).collect()
     }
 
     fn empty_batch(&self) -> Batch {
@@ -268,7 +279,7 @@ impl Reader {
                 && self.record.is_line()
                 && !self.options.keep_empty
                 && self.record.letters.trim_ascii_start().is_empty();
-            self.blank_lines += u64::from(is_blank);
+            self.tally.blank_lines += u64::from(is_blank);
             self.may_widen &= self.record.is_line() && !is_blank;
             self.pending = !is_blank;
         }
@@ -283,7 +294,7 @@ impl Reader {
             {
                 return Ok(true);
             }
-            self.blank_lines += 1;
+            self.tally.blank_lines += 1;
         }
         self.files_ended = true;
         Ok(false)
@@ -309,14 +320,16 @@ impl Reader {
                 taken.bytes = strings.push_lines(buffered, &mut fits);
                 taken.lines = (strings.len() - before) as u64;
             }
-            taken.and_while(buffered, |line| {
+            let taken = taken.and_while(buffered, |line| {
                 let doubtful =
                     guessed && detect::needs_a_closer_look(line, self.alphabet, self.options.role);
                 !line.is_empty()
                     && !doubtful
                     && fits(strings.len() + 1, strings.symbol_count() + line.len() + 1)
                     && strings.push(line).is_ok()
-            })
+            });
+            self.tally.count_case(self.alphabet, &buffered[..taken.bytes]);
+            taken
         });
     }
 
@@ -327,6 +340,7 @@ impl Reader {
             && self.record.is_line()
             && detect::needs_a_closer_look(&self.record.letters, self.alphabet, self.options.role);
         if !doubtful && strings.push(&self.record.letters).is_ok() {
+            self.tally.count_case(self.alphabet, &self.record.letters);
             if self.observer.is_some() && self.alphabet != Alphabet::Bytes {
                 self.record.letters.make_ascii_uppercase();
             }
@@ -342,6 +356,7 @@ impl Reader {
             *strings = widened.map_err(|error| self.error_here(error))?;
         }
         self.may_widen = false;
+        self.tally.count_case(self.alphabet, &self.record.letters);
         self.clean_record()?;
         strings.push(&self.record.letters).map_err(|error| self.error_here(error))
     }
@@ -361,14 +376,16 @@ impl Reader {
         } else {
             letters::remove_spaces(&mut self.record.letters);
         }
-        letters::normalise(self.alphabet, &mut self.record.letters, &mut self.replaced);
+        self.tally.normalise(self.alphabet, &mut self.record);
         Ok(())
     }
 
     #[inline]
     fn hand_out(&mut self) -> Result<(), Error> {
         if self.options.role == Role::Patterns && self.record.letters.is_empty() {
-            return Err(self.error_here(Cause::EmptyPattern));
+            let may_be_lines =
+                self.options.format.is_none() && self.record.format == Some(Format::Fasta);
+            return Err(self.error_here(Cause::EmptyPattern { may_be_lines }));
         }
         if let Some(observer) = &mut self.observer {
             observer(Record { raw: &self.record, number: self.handed_out })
@@ -384,22 +401,8 @@ impl Reader {
     }
 }
 
-fn expected(options: &ReadOptions) -> Expected {
-    Expected {
-        format: options.format,
-        plain_is_one_text: false,
-        may_be_empty: options.role == Role::Queries,
-    }
-}
-
 impl fmt::Debug for Reader {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Reader").field("place", &self.record.place).finish_non_exhaustive()
-    }
-}
-
-impl fmt::Debug for Record<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Record").field("place", &self.raw.place).finish_non_exhaustive()
     }
 }

@@ -3,17 +3,39 @@
 use std::fs::File;
 use std::io::{self, BufRead, Cursor, Read};
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver, SyncSender};
 use std::thread;
 
+use super::codec::{Codec, HEADER_BYTES};
 use super::lookahead::{CHUNK_BYTES, Lookahead};
+use super::streams::Streams;
+use super::watch::Seen;
 
-/// Opens `path`, or standard input for `-`, and undoes gzip, zstd, bzip2 or xz if it finds one.
+/// Opens `path`, or standard input for `-`, and undoes gzip, zstd, bzip2, xz or lzma if it finds one.
 ///
-/// Concatenated streams are read as one, and a stream that is cut short is a read error.
-/// Decompression runs on a thread of its own unless rayon's current pool has only one.
+/// Concatenated streams are read as one, and zeros after a stream are skipped. Decompression runs
+/// on a thread of its own unless rayon's current pool has only one.
+///
+/// ```
+/// use std::io::{BufRead, Write};
+/// use bwx_io::{output::Output, sequences::open_decompressed};
+///
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("words.gz");
+/// let mut output = Output::create_compressed(&path, &[""; 0])?;
+/// output.write_all(b"he\nshe\n")?;
+/// output.finish()?;
+/// assert_eq!(open_decompressed(&path)?.lines().count(), 2);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+///
+/// If the file cannot be opened, or needs a compression whose feature is off
+/// ([`io::ErrorKind::Unsupported`]). A stream that is damaged or cut short is an error of a read.
 pub fn open_decompressed(path: impl AsRef<Path>) -> io::Result<impl BufRead + Send + 'static> {
-    decompress(Lookahead::new(open(path.as_ref())?))
+    decompress(Lookahead::new(open(path.as_ref())?), &Arc::default(), &Arc::default())
 }
 
 pub(super) fn is_stdin(path: &Path) -> bool {
@@ -24,57 +46,31 @@ pub(super) fn open(path: &Path) -> io::Result<Box<dyn Read + Send>> {
     Ok(if is_stdin(path) { Box::new(io::stdin()) } else { Box::new(File::open(path)?) })
 }
 
-pub(super) fn decompress(mut input: Lookahead) -> io::Result<Lookahead> {
+/// The window that the first stream of a regular file asks for.
+pub(super) fn window(file: File) -> io::Result<u64> {
+    let mut start = Vec::with_capacity(HEADER_BYTES);
+    file.take(HEADER_BYTES as u64).read_to_end(&mut start)?;
+    Ok(Codec::recognize(&start).map_or(0, |codec| codec.window(&start)))
+}
+
+pub(super) fn decompress(
+    mut input: Lookahead,
+    file: &Arc<str>,
+    seen: &Arc<Seen>,
+) -> io::Result<Lookahead> {
     // Files do get compressed twice by accident. The limit stops one that unpacks to itself.
     const MOST_LAYERS: usize = 4;
+    let is_live = input.is_live();
     for _ in 0..=MOST_LAYERS {
-        let (codec, inner): (_, Box<dyn Read + Send>) = match *input.peek(10) {
-            [0x1f, 0x8b, 8, ..] | [0x1f, 0x8b] => {
-                ("gzip", Box::new(flate2::bufread::MultiGzDecoder::new(input)))
-            }
-            [0x28, 0xb5, 0x2f, 0xfd, ..]
-            | [0x28, 0xb5, 0x2f]
-            | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-                let mut decoder = zstd::Decoder::with_buffer(input)?;
-                // Sequence archives are often packed with `zstd --long=31`.
-                decoder.window_log_max(if usize::BITS < 64 { 30 } else { 31 })?;
-                ("zstd", Box::new(decoder))
-            }
-            [b'B', b'Z', b'h', b'1'..=b'9', b'1', b'A', b'Y', ..]
-            | [b'B', b'Z', b'h', b'1'..=b'9', 0x17, 0x72, 0x45, ..] => {
-                ("bzip2", Box::new(bzip2::bufread::MultiBzDecoder::new(input)))
-            }
-            [0xfd, b'7', b'z', b'X', ..] => {
-                ("xz", Box::new(liblzma::bufread::XzDecoder::new_multi_decoder(input)))
-            }
-            _ => return Ok(input),
-        };
-        let decoder = Decoder { codec, inner };
+        let Some(codec) = Codec::recognize(input.glance(HEADER_BYTES)) else { return Ok(input) };
+        let streams = Streams::new(codec, input, file.clone(), seen.clone())?;
         input = if rayon::current_num_threads() > 1 {
-            Lookahead::new(ReadAhead::spawn(decoder)?)
+            Lookahead::new(ReadAhead::spawn(streams)?).live(is_live)
         } else {
-            Lookahead::new(decoder)
+            Lookahead::new(streams).live(is_live)
         };
     }
     Err(io::Error::other(format!("it is compressed more than {MOST_LAYERS} times over")))
-}
-
-/// Puts a decompressor's errors into words that a user can act on.
-struct Decoder {
-    codec: &'static str,
-    inner: Box<dyn Read + Send>,
-}
-
-impl Read for Decoder {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.inner.read(out).map_err(|error| {
-            let message = match error.kind() {
-                io::ErrorKind::UnexpectedEof => format!("the {} stream is cut short", self.codec),
-                _ => format!("the {} stream cannot be read: {error}", self.codec),
-            };
-            io::Error::new(error.kind(), message)
-        })
-    }
 }
 
 /// Reads from a source on another thread, a few chunks ahead. The thread ends when this is dropped.
@@ -88,7 +84,7 @@ struct ReadAhead {
 impl ReadAhead {
     const CHUNKS: usize = 8;
 
-    fn spawn(mut source: Decoder) -> io::Result<Self> {
+    fn spawn(mut source: Streams) -> io::Result<Self> {
         let (filled, chunks) = mpsc::sync_channel(Self::CHUNKS);
         let (spent, reusable) = mpsc::sync_channel::<Vec<u8>>(Self::CHUNKS);
         thread::Builder::new().name("decompress".into()).spawn(move || {

@@ -94,7 +94,7 @@ fn a_record_beyond_the_sample_is_never_mangled() {
     for (early, late) in [("ACGT\n", "hello\n"), ("ACGT\n", "bad\n"), ("MKVL\n", "book\n")] {
         let error = read(early.repeat(SAMPLE_RECORDS + 1) + late).unwrap_err();
         let place = format!("in, line {}: ", SAMPLE_RECORDS + 2);
-        assert!(error.starts_with(&place) && error.contains("--alphabet bytes"), "{error}");
+        assert!(error.starts_with(&place) && error.ends_with("of the first records"), "{error}");
     }
     let (alphabet, all) = read("ACGT\n".repeat(SAMPLE_RECORDS) + "ACRT\n").unwrap();
     assert!(alphabet == Dna && all.ends_with("ACGT,ACNT"));
@@ -165,6 +165,7 @@ fn a_line_end_may_fall_anywhere_around_a_buffer_boundary() {
     }
 }
 
+#[cfg(all(feature = "bzip2", feature = "xz", feature = "zstd"))]
 #[test]
 fn every_cut_of_a_compressed_stream_is_an_error() {
     let fasta = b">a\nACGT\n>b\nGGCC\n";

@@ -6,10 +6,12 @@ use std::{fmt, mem};
 
 use bwx_core::Alphabet;
 
+use super::error::Error;
 use super::files::Files;
 use super::letters::{self, Census};
-use super::parser::{Expected, RawRecord};
-use super::{Error, Format, Notice};
+use super::notice::Notice;
+use super::options::{Expected, Format, TextOptions};
+use super::record::RawRecord;
 
 /// Streams texts for matching against an index or automaton of a known alphabet.
 ///
@@ -18,6 +20,18 @@ use super::{Error, Format, Notice};
 /// and matches nothing. Any other file is one text with the file's name and exactly its bytes.
 ///
 /// Memory is a few buffers, or the longest FASTQ record if that is more.
+///
+/// ```
+/// use bwx_io::bwx_core::Alphabet;
+/// use bwx_io::sequences::Texts;
+///
+/// let mut texts = Texts::from_reader("example", &b">a\nacgu\nAC\n"[..], None, Alphabet::Dna)?;
+/// assert_eq!(texts.next_text()?.unwrap(), b"a");
+/// let mut letters = Vec::new();
+/// while texts.read_letters(&mut letters, 4096)? {}
+/// assert_eq!(letters, b"ACGTAC");
+/// # Ok::<(), bwx_io::sequences::Error>(())
+/// ```
 pub struct Texts {
     files: Files,
     alphabet: Alphabet,
@@ -32,12 +46,25 @@ pub struct Texts {
 
 impl Texts {
     /// Opens the first of `paths` and checks that the others are there. `-` is standard input.
+    ///
+    /// # Errors
+    ///
+    /// If a path is missing or a folder, or the first file is of a known other kind, such as BAM.
     pub fn open(
         paths: &[impl AsRef<Path>],
         format: Option<Format>,
         alphabet: Alphabet,
     ) -> Result<Self, Error> {
-        Ok(Self::new(Files::open(paths, expected(format))?, alphabet))
+        Self::open_with(paths, alphabet, &TextOptions { format, ..TextOptions::default() })
+    }
+
+    /// Like [`open`](Self::open), with more options.
+    pub fn open_with(
+        paths: &[impl AsRef<Path>],
+        alphabet: Alphabet,
+        options: &TextOptions,
+    ) -> Result<Self, Error> {
+        Ok(Self::new(Files::open(paths, Expected::texts(options, alphabet))?, alphabet))
     }
 
     /// Reads from `source`, which goes by `name` in errors and as a plain text.
@@ -47,7 +74,19 @@ impl Texts {
         format: Option<Format>,
         alphabet: Alphabet,
     ) -> Result<Self, Error> {
-        Ok(Self::new(Files::from_reader(name, source, expected(format))?, alphabet))
+        let options = TextOptions { format, ..TextOptions::default() };
+        Self::from_reader_with(name, source, alphabet, &options)
+    }
+
+    /// Like [`from_reader`](Self::from_reader), with more options.
+    pub fn from_reader_with(
+        name: &str,
+        source: impl Read + Send + 'static,
+        alphabet: Alphabet,
+        options: &TextOptions,
+    ) -> Result<Self, Error> {
+        let expected = Expected::texts(options, alphabet);
+        Ok(Self::new(Files::from_reader(name, source, expected)?, alphabet))
     }
 
     fn new(files: Files, alphabet: Alphabet) -> Self {
@@ -74,6 +113,10 @@ impl Texts {
     /// Appends about `wanted` more letters of the current text. Returns whether more may follow.
     ///
     /// It may add up to a buffer's worth more, or fewer, and adds a FASTQ record whole.
+    ///
+    /// # Errors
+    ///
+    /// If a read fails, a stream is damaged or a record is malformed.
     pub fn read_letters(&mut self, out: &mut Vec<u8>, wanted: usize) -> Result<bool, Error> {
         if !mem::take(&mut self.unfinished) {
             return Ok(false);
@@ -96,6 +139,12 @@ impl Texts {
         Ok(self.unfinished)
     }
 
+    /// Whether the next call may have to wait for a pipe. Under [`TextOptions::line_buffered`],
+    /// that is the time to pass on what has been found.
+    pub fn may_wait(&self) -> bool {
+        self.files.may_wait()
+    }
+
     /// The bytes taken from the files so far, and their total size unless one is a pipe.
     pub fn progress(&self) -> (u64, Option<u64>) {
         self.files.progress()
@@ -103,7 +152,7 @@ impl Texts {
 
     /// What reading has changed or noticed so far.
     pub fn notices(&self) -> Vec<Notice> {
-        self.files.notice().into_iter().chain(self.replaced.notice()).collect()
+        self.files.notices().chain(self.replaced.notice(0)).collect()
     }
 }
 
@@ -111,8 +160,4 @@ impl fmt::Debug for Texts {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Texts").field("place", &self.record.place).finish_non_exhaustive()
     }
-}
-
-fn expected(format: Option<Format>) -> Expected {
-    Expected { format, plain_is_one_text: true, may_be_empty: true }
 }
