@@ -8,6 +8,7 @@
 pub(crate) mod file;
 mod name;
 mod origins;
+mod repeats;
 mod sections;
 
 use bwx_core::{Alphabet, Names, Permutation};

@@ -87,8 +87,12 @@ impl Error {
     pub fn kind(&self) -> ErrorKind {
         use bwx_ac::Error as Automaton;
         match self {
-            _ if self.io_error().is_some() => ErrorKind::Io,
+            Self::Io(error) if error.get_ref().is_some_and(|it| it.is::<TemporaryFile>()) => {
+                ErrorKind::TemporaryFile
+            }
+            Self::Io(_) => ErrorKind::Io,
             Self::File { cause, .. } => cause.kind(),
+            Self::Sequences(error) => kind_of_input(error),
             Self::Refused(why) => ErrorKind::of_refusal(why),
             Self::Cancelled(_) => ErrorKind::Cancelled,
             Self::Container(container::Error::Newer(_))
@@ -105,7 +109,7 @@ impl Error {
             | Self::Walk(_)
             | Self::Table(_)
             | Self::Xbw(_) => ErrorKind::Damaged,
-            Self::Core(_) | Self::Sequences(_) | Self::Automaton(_) => ErrorKind::InvalidInput,
+            Self::Core(_) | Self::Automaton(_) => ErrorKind::InvalidInput,
             _ => ErrorKind::Other,
         }
     }
@@ -127,9 +131,37 @@ impl Error {
         match self {
             Self::Io(error) => Some(error),
             Self::File { cause, .. } => cause.io_error(),
+            Self::Sequences(error) => error.io_error().or_else(|| observed(error)?.io_error()),
             _ => None,
         }
     }
+}
+
+fn kind_of_input(error: &sequences::Error) -> ErrorKind {
+    use sequences::ErrorKind::{Index, Io, Memory, NotSequences, Observer, OtherBwt, OtherFile};
+    match error.kind() {
+        Io => ErrorKind::Io,
+        Memory => ErrorKind::OverBudget,
+        Index | OtherBwt | OtherFile | NotSequences => ErrorKind::WrongKind,
+        Observer => observed(error).map_or(ErrorKind::Other, Error::kind),
+        _ => ErrorKind::InvalidInput,
+    }
+}
+
+/// The error with which a pipeline has stopped its reader.
+fn observed(error: &sequences::Error) -> Option<&Error> {
+    std::error::Error::source(error)?.downcast_ref()
+}
+
+/// Marks an error of the system as [`ErrorKind::TemporaryFile`].
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct TemporaryFile(String);
+
+/// `error`, said of a file in `folder` that holds what does not fit in memory.
+pub(crate) fn in_temporary_file(folder: &Path, error: &io::Error) -> io::Error {
+    let message = format!("temporary file in {}: {error}", folder.display());
+    io::Error::new(error.kind(), TemporaryFile(message))
 }
 
 impl From<container::Error> for Error {

@@ -42,6 +42,28 @@ pub enum Notice {
     },
     /// The text of a BWT has both `N` and `T`, and is taken to sort `T` first.
     AssumedLetterOrder,
+    /// No choice of strands was found that saves runs.
+    StrandsKept,
+    /// Records that were reordered one by one are named like interleaved pairs.
+    #[non_exhaustive]
+    InterleavedPairs {
+        /// The name of the first mate of the first pair.
+        first: String,
+        /// The name of its second mate.
+        second: String,
+    },
+    /// Records that were kept together as mates are not named like mates.
+    #[non_exhaustive]
+    MatesDisagree {
+        /// How many pairs are named so.
+        pairs: u64,
+        /// The first of them, counted from 1.
+        pair: u64,
+        /// The name of its first record.
+        first: String,
+        /// The name of the other.
+        second: String,
+    },
 }
 
 impl Display for Notice {
@@ -56,6 +78,21 @@ impl Display for Notice {
             Self::AssumedLetterOrder => {
                 f.write_str("the text has both N and T, and is taken in ropebwt's order, $ACGTN")
             }
+            Self::StrandsKept => f.write_str(
+                "no choice of strands was found to save runs, \
+                 so every record is stored as it was given",
+            ),
+            Self::InterleavedPairs { first, second } => write!(
+                f,
+                "the records look like interleaved pairs ({first}, {second}), \
+                 and the new order parts the mates"
+            ),
+            Self::MatesDisagree { pairs, pair, first, second } => write!(
+                f,
+                "records are paired by position, but the mates' names disagree in {pairs} \
+                 pair{}, first in pair {pair}: {first} and {second}",
+                if *pairs == 1 { "" } else { "s" }
+            ),
         }
     }
 }
@@ -80,6 +117,8 @@ pub enum Stage {
     Ordering,
     /// Writing the result.
     Writing,
+    /// Choosing the strand of each record.
+    Orienting,
 }
 
 impl Display for Stage {
@@ -90,6 +129,7 @@ impl Display for Stage {
             Self::Merging => "merging",
             Self::Ordering => "ordering the strings",
             Self::Writing => "writing",
+            Self::Orienting => "choosing strands",
         })
     }
 }

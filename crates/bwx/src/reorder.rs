@@ -1,6 +1,8 @@
 //! Rewriting sequence files with their records in another order, so that other BWT tools reach
 //! the fewest runs from them.
 
+mod copier;
+mod mates;
 mod store;
 
 use std::path::{Path, PathBuf};
@@ -8,10 +10,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use bwx_core::{Alphabet, Permutation};
 use bwx_io::output::Output;
-use bwx_io::sequences::{Format, ReadOptions, Reader, Record};
+use bwx_io::sequences::{ReadOptions, Reader};
 use bwx_order::concat::join_cycles;
 
-use crate::{Builder, Error, ErrorKind, Event, Index, Observer, Order, Result, Stage, memory};
+use crate::event::notify;
+use crate::{
+    Builder, Error, ErrorKind, Event, Index, Notice, Observer, Order, Result, Stage, memory,
+};
+use copier::{Copier, Mates};
 use store::Store;
 
 /// The program itself, and its threads.
@@ -37,6 +43,25 @@ pub enum Target {
 /// Headers, letters, wrapping and qualities stay as they are. Lines end in LF, and comments and
 /// stray blank lines are left out. The cost is that of [`Builder::read`] and a copy of the records,
 /// which goes to a temporary file if the memory budget has no room for it.
+///
+/// ```
+/// use bwx::output::Output;
+/// use bwx::reorder::Reorder;
+/// use bwx::sequences::ReadOptions;
+///
+/// let folder = tempfile::tempdir()?;
+/// let inputs = [folder.path().join("words.txt")];
+/// std::fs::write(&inputs[0], "abaa\nabba\nbaba\nbbaa\n")?;
+/// let output = Output::create(folder.path().join("sorted.txt"), &inputs)?;
+/// let report = Reorder::new().write(&inputs, &ReadOptions::default(), output, &|_| ())?;
+/// assert_eq!((report.input_runs, report.runs), (Some(11), 9));
+/// # Ok::<_, bwx::Error>(())
+/// ```
+///
+/// # Errors
+///
+/// Each way to write fails as [`Builder::read`] does, and if a write fails, the inputs differ in
+/// format, or a record lacks its mate. No output file is then made or replaced.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Reorder {
@@ -48,9 +73,9 @@ pub struct Reorder {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Report {
-    /// The records written to each output.
+    /// The records written to each output, or the pairs if they are interleaved.
     pub records: usize,
-    /// The runs of the target's BWT of the first output.
+    /// The runs of the target's BWT of the first output, or of the first mates if interleaved.
     pub runs: usize,
     /// The runs of the multi-dollar BWT in the order asked for. For the optimal order this is a
     /// lower bound on `runs`.
@@ -94,7 +119,23 @@ impl Reorder {
         observer: Observer<'_>,
     ) -> Result<Report> {
         let reader = Reader::open(inputs, &with_text(options))?;
-        self.run(reader, Vec::new(), vec![output], observer)
+        self.run(reader, Mates::Unknown(Default::default()), vec![output], observer)
+    }
+
+    /// Like [`write`](Self::write) for records that come in pairs, which stay together and take the
+    /// order of their first mates. A blank line in a file of lines counts as a record.
+    pub fn write_interleaved(
+        &self,
+        inputs: &[impl AsRef<Path>],
+        options: &ReadOptions,
+        output: Output,
+        observer: Observer<'_>,
+    ) -> Result<Report> {
+        let mut options = with_text(options);
+        options.keep_empty = true;
+        let mut reader = Reader::open(inputs, &options)?;
+        reader.skip_mates();
+        self.run(reader, Mates::Interleaved(Default::default()), vec![output], observer)
     }
 
     /// Writes each input to its own output, all in the order of the first, and finishes them.
@@ -122,38 +163,56 @@ impl Reorder {
         // The other files are only copied, so any letter will do.
         options.alphabet = Some(Alphabet::Bytes);
         let open = |path: &PathBuf| Ok((path.clone(), Reader::open(&[path], &options)?));
-        self.run(reader, others.iter().map(open).collect::<Result<_>>()?, outputs, observer)
+        let mates = others.iter().map(open).collect::<Result<_>>()?;
+        self.run(reader, Mates::InFiles(mates), outputs, observer)
     }
 
     fn run(
         &self,
         mut reader: Reader,
-        mates: Vec<(PathBuf, Reader)>,
+        mut mates: Mates,
         mut outputs: Vec<Output>,
         observer: Observer<'_>,
     ) -> Result<Report> {
         let memory = self.builder.memory.unwrap_or_else(memory::default_budget);
         let for_records = memory_for_records(memory, &reader);
-        let held = for_records + (1 + mates.len()) * READER_BYTES;
+        let mut held = for_records + READER_BYTES;
+        if let Mates::InFiles(files) = &mut mates {
+            // A window that is larger than its share can still do for a short stream.
+            let share = memory / (2 * outputs.len());
+            for (_, mate) in files {
+                mate.limit_window(share);
+                held += READER_BYTES + mate.window_bytes().min(share);
+            }
+        }
         let store = Store::new(for_records, self.builder.tmp_dir.clone())?;
-        let copier =
-            Arc::new(Mutex::new(Copier { store, mates, format: None, file: String::new() }));
+        let copier = Arc::new(Mutex::new(Some(Copier::new(store, mates))));
         let shared = Arc::clone(&copier);
         reader.observe(move |record| {
-            Ok(shared.lock().unwrap_or_else(PoisonError::into_inner).copy(record)?)
+            let mut copier = shared.lock().unwrap_or_else(PoisonError::into_inner);
+            Ok(copier.as_mut().map_or(Ok(()), |copier| copier.copy(record))?)
         });
 
         let for_index = memory.saturating_sub(held);
         let built = self.builder.clone().memory(Some(for_index)).read(reader, observer);
         let index = built.map_err(|error| match error {
-            _ if error.kind() == ErrorKind::OverBudget => Error::refused(format!(
+            Error::Refused(_) if error.kind() == ErrorKind::OverBudget => Error::refused(format!(
                 "{error}, and {}M more to reorder",
                 held.div_ceil(1_000_000)
             )),
             other => other,
         })?;
-        let mut copier = copier.lock().unwrap_or_else(PoisonError::into_inner);
-        copier.expect_no_more_mates()?;
+        let copier = copier.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let (mut store, notices) = copier.expect("it is taken only here").finish()?;
+        for notice in notices {
+            // In input order no pair is parted.
+            if self.builder.order != Order::Input
+                || self.target != Target::MultiDollar
+                || !matches!(notice, Notice::InterleavedPairs { .. })
+            {
+                notify(observer, notice);
+            }
+        }
         let (order, report) = self.choose_order(index, memory, held)?;
 
         observer(Event::Started(Stage::Writing));
@@ -161,7 +220,7 @@ impl Reorder {
         let share = memory / 16;
         let for_each_output = share / outputs.len();
         outputs.iter_mut().for_each(|output| output.limit_memory(for_each_output));
-        copier.store.write(&order, &mut outputs, share)?;
+        store.write(&order, &mut outputs, share)?;
         Output::finish_all(outputs)?;
         Ok(report)
     }
@@ -209,54 +268,4 @@ fn with_text(options: &ReadOptions) -> ReadOptions {
     let mut options = options.clone();
     (options.keep_text, options.names) = (true, false);
     options
-}
-
-/// Keeps each record as the builder reads it, and its mates with it.
-struct Copier {
-    store: Store,
-    mates: Vec<(PathBuf, Reader)>,
-    /// The format and the file of the first record.
-    format: Option<Format>,
-    file: String,
-}
-
-impl Copier {
-    fn copy(&mut self, record: Record<'_>) -> Result<()> {
-        let format = *self.format.get_or_insert_with(|| {
-            self.file = record.file().to_owned();
-            record.format()
-        });
-        if record.format() != format {
-            return Err(Error::refused(format!(
-                "{} holds {format} and {} holds {}, but the output can have only one format",
-                self.file,
-                record.file(),
-                record.format()
-            )));
-        }
-        self.store.push(record.text())?;
-        for (path, reader) in &mut self.mates {
-            let Some(mate) = reader.next_record()? else {
-                return Err(unequal(&path.to_string_lossy(), record.number(), &self.file));
-            };
-            self.store.push(mate.text())?;
-        }
-        Ok(())
-    }
-
-    fn expect_no_more_mates(&mut self) -> Result<()> {
-        for (_, mut reader) in self.mates.drain(..) {
-            if let Some(surplus) = reader.next_record()? {
-                return Err(unequal(&self.file, surplus.number(), surplus.file()));
-            }
-        }
-        Ok(())
-    }
-}
-
-fn unequal(shorter: &str, records: u64, longer: &str) -> Error {
-    Error::refused(format!(
-        "paired files need equally many records, but {shorter} ends after {records} \
-         and {longer} has more"
-    ))
 }

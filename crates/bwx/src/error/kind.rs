@@ -6,6 +6,8 @@
 pub enum ErrorKind {
     /// The system refused: [`Error::io_error`](super::Error::io_error) tells why.
     Io,
+    /// The system refused a temporary file, and another folder may do. It has an `io_error` too.
+    TemporaryFile,
     /// Strings or a sequence file are malformed, or too many.
     InvalidInput,
     /// A file is cut short or contradicts itself.

@@ -12,12 +12,28 @@ pub(crate) fn default_budget() -> usize {
     limit(Path::new("/"), "MemAvailable:") / 4 * 3
 }
 
-/// The least of a figure for the machine, the cgroups' limits and that on the address space.
+/// The least of a figure for the machine, the cgroups' limits and what the process's own leave.
 fn limit(root: &Path, machine_figure: &str) -> usize {
     let kibibytes = number_after(&root.join("proc/meminfo"), machine_figure);
     let machine = kibibytes.map(|kibibytes| kibibytes.saturating_mul(1024));
-    let address_space = number_after(&root.join("proc/self/limits"), "Max address space");
-    machine.into_iter().chain(address_space).chain(cgroup_limit(root)).min().unwrap_or(usize::MAX)
+    let limits = [machine, mappable(root), cgroup_limit(root)];
+    limits.into_iter().flatten().min().unwrap_or(usize::MAX)
+}
+
+/// What `ulimit -v` and `ulimit -d` leave. They count all that is mapped, such as each thread's
+/// whole stack, though little of that is ever touched.
+fn mappable(root: &Path) -> Option<usize> {
+    let left = |(limit, mapped)| {
+        let limit = number_after(&root.join("proc/self/limits"), limit)?;
+        let kibibytes = |figure| number_after(&root.join("proc/self/status"), figure).unwrap_or(0);
+        // What is resident already counts against a budget.
+        let untouched = kibibytes(mapped).saturating_sub(kibibytes("VmRSS:"));
+        Some(limit.saturating_sub(untouched.saturating_mul(1024)))
+    };
+    [("Max address space", "VmSize:"), ("Max data size", "VmData:")]
+        .into_iter()
+        .filter_map(left)
+        .min()
 }
 
 /// A limit on any ancestor binds too: Slurm, for one, sets it on the job and not on the task.
@@ -72,9 +88,12 @@ mod tests {
     }
 
     #[test]
-    fn the_address_space_binds() {
+    fn what_is_left_of_the_address_space_or_the_data_segment_binds() {
         let limited = ("proc/self/limits", "Max address space  4000  unlimited  bytes\n");
         assert_eq!(limit_with(&[MACHINE, limited]), 4000);
+        let data = ("proc/self/limits", "Max data size  9000  unlimited  bytes\n");
+        let mapped = ("proc/self/status", "VmSize: 7 kB\nVmRSS: 1 kB\nVmData: 3 kB\n");
+        assert_eq!(limit_with(&[MACHINE, data, mapped]), 9000 - 2048);
     }
 
     #[test]

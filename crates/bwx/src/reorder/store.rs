@@ -13,6 +13,7 @@ use bwx_core::Permutation;
 use bwx_io::output::scratch_file;
 
 use crate::Result;
+use crate::error::in_temporary_file;
 
 const LENGTH_BYTES: usize = size_of::<u64>();
 const BUFFER_BYTES: usize = 256 << 10;
@@ -201,11 +202,9 @@ impl Region<'_> {
     ) -> io::Result<usize> {
         let most = (self.range.end - self.range.start).min(wanted as u64) as usize;
         let sought = self.file.seek(SeekFrom::Start(self.range.start));
-        let count = sought.and_then(|_| transfer(self.file, most)).map_err(|error| {
-            let folder = self.folder.display();
-            let message = format!("temporary file in {folder}: {error}; try another folder");
-            io::Error::new(error.kind(), message)
-        })?;
+        let count = sought
+            .and_then(|_| transfer(self.file, most))
+            .map_err(|error| in_temporary_file(self.folder, &error))?;
         self.range.start += count as u64;
         Ok(count)
     }
