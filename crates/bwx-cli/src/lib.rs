@@ -7,6 +7,7 @@ mod commands;
 mod console;
 mod help;
 mod interrupt;
+mod limits;
 mod queries;
 mod saving;
 mod units;
@@ -42,6 +43,7 @@ struct Cli {
 pub fn main() -> ExitCode {
     let matches = help::command().get_matches();
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|usage| usage.exit());
+    advice::set_command(matches.subcommand_name().unwrap_or_default());
     let console = Console::new(cli.quiet);
     let outcome = run(cli, &console);
     console.clear();
@@ -50,7 +52,7 @@ pub fn main() -> ExitCode {
         Err(Ok(usage)) => usage.exit(),
         Err(Err(error)) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(Err(error)) => {
-            match advice::for_error(matches.subcommand_name().unwrap_or_default(), &error) {
+            match advice::for_error(&error) {
                 Some(advice) => console.error(format_args!("{}; {advice}", one_line(&error))),
                 None => console.error(one_line(&error)),
             }
@@ -60,8 +62,8 @@ pub fn main() -> ExitCode {
 }
 
 fn run(cli: Cli, console: &Console) -> anyhow::Result<()> {
+    let threads = limits::fit_threads(cli.threads.map_or(0, |threads| threads.get().into()));
     interrupt::clean_up_on_signals()?;
-    let threads = cli.threads.map_or(0, |threads| threads.get().into());
     rayon::ThreadPoolBuilder::new().num_threads(threads).build_global()?;
     cli.command.run(console)
 }

@@ -3,8 +3,9 @@
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
-use anyhow::ensure;
+use anyhow::{bail, ensure};
 use bwx::output::Output;
+use bwx::sequences::describe_sequence_file;
 use bwx::{SampleRate, Stage, Stored, Summary};
 
 use crate::console::{Console, runs_beside};
@@ -12,20 +13,47 @@ use crate::units::{Bytes, Count};
 
 // The options of a command that writes a `.bwx` file.
 #[derive(clap::Args)]
-pub(crate) struct SaveArgs {
+pub(crate) struct OutputArgs {
     /// The .bwx file to write
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
-    /// Sample one position in N, to speed up locate on long strings; 0 for none [default: none
-    /// for short strings, else up to 5% of the index]
+    /// Replace the output even if it is a file of sequences or lines
+    #[arg(long)]
+    force: bool,
+}
+
+impl OutputArgs {
+    /// Opens the output. Call it before the work starts, so that a wrong path costs nothing.
+    pub(crate) fn create(&self, inputs: &[impl AsRef<Path>]) -> anyhow::Result<Destination> {
+        let destination = Destination::create(&self.output, inputs)?;
+        // `-o *.fa` makes the first input the output.
+        let may_be_a_slip = !self.force && self.output != Path::new("-");
+        if let Some(what) = may_be_a_slip.then(|| describe_sequence_file(&self.output)).flatten() {
+            bail!(
+                "cannot write {}: it is {what}, which an index would replace; \
+                 give the output another name, or use --force",
+                self.output.display()
+            );
+        }
+        Ok(destination)
+    }
+}
+
+// The options of a command that may write a BWT.
+#[derive(clap::Args)]
+pub(crate) struct SaveArgs {
+    #[command(flatten)]
+    output: OutputArgs,
+    /// Sample one position in N, to speed up locate on long strings; 0 for none [default: samples
+    /// that follow the runs where they pay; for other long strings up to 5% of the index]
     #[arg(long, value_name = "N")]
     sample_rate: Option<usize>,
 }
 
 impl SaveArgs {
-    /// Opens the output. Call it before the work starts, so that a wrong path costs nothing.
+    /// See [`OutputArgs::create`].
     pub(crate) fn create(&self, inputs: &[impl AsRef<Path>]) -> anyhow::Result<Destination> {
-        let mut destination = Destination::create(&self.output, inputs)?;
+        let mut destination = self.output.create(inputs)?;
         destination.sample_rate = self.sample_rate.map(|rate| match rate {
             0 => SampleRate::Off,
             rate => SampleRate::Every(rate),
@@ -67,6 +95,12 @@ impl Destination {
             (Stored::Index(index), Some(rate)) => index.set_sample_rate(rate),
             (_, Some(SampleRate::Every(_))) => console.notice("only a BWT has position samples"),
             _ => {}
+        }
+        if let Some(name) = stored.catalog().repeated_name() {
+            console.notice(format_args!(
+                "more than one record is named {}, so results cannot tell them apart by name",
+                String::from_utf8_lossy(name).replace(char::is_control, "?")
+            ));
         }
         console.stage(Stage::Writing);
         let summary = stored.write_to(&mut self.output)?;

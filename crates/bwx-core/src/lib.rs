@@ -26,7 +26,9 @@ pub use symbols::{Layout, RunSink, SymbolVec, SymbolVecBuilder};
 // Shared with the other bwx crates only. Hidden items are outside the compatibility promise.
 #[doc(hidden)]
 pub use {
-    internal::kernel::{Buffer, InstructionSet, accelerated, prefetch, return_freed_memory},
+    internal::kernel::{
+        Buffer, InstructionSet, accelerated, limit_arenas, prefetch, return_freed_memory,
+    },
     internal::walk,
     strings::PackedText,
     symbols::{DnaLines, Editor, PlaneSink, select_in_word},

@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use bwx::Notice;
 use bwx::explain::Explanation;
 use bwx::output::Output;
 use bwx::sequences::Reader;
@@ -43,7 +44,7 @@ pub(crate) fn run(args: Args, console: &Console) -> anyhow::Result<()> {
     let picture = args.svg.as_ref().map(|path| Output::create(path, &inputs)).transpose()?;
     let mut reader = Reader::open(&inputs, &args.input.read_options())?;
     let explanation = Explanation::read(&mut reader, args.order.into())?;
-    reader.notices().into_iter().for_each(|notice| console.notice(notice));
+    reader.notices().into_iter().for_each(|notice| console.advise(&Notice::Input(notice)));
 
     if let Some(mut picture) = picture {
         picture.write_all(explanation.svg()?.as_bytes())?;

@@ -1,5 +1,6 @@
 //! `bwx reorder`.
 
+use std::io::ErrorKind;
 use std::path::PathBuf;
 
 use anyhow::anyhow;
@@ -16,6 +17,7 @@ const EXAMPLES: &str = "\
 Examples:
   bwx reorder reads.fq.gz -o sorted.fq.gz
   bwx reorder r1.fq.gz r2.fq.gz -o sorted1.fq.gz -o sorted2.fq.gz
+  bwx reorder pairs.fq.gz --interleaved -o sorted.fq.gz
   bwx reorder words.txt --for concat > text.txt";
 
 /// Write the input's records in the order that gives any BWT tool the fewest runs
@@ -32,6 +34,9 @@ pub(crate) struct Args {
     /// The file to write, compressed if it ends in .gz, .zst, .bz2 or .xz
     #[arg(short, long = "output", value_name = "FILE", default_value = "-")]
     outputs: Vec<PathBuf>,
+    /// The records come in pairs: keep each together, in the order of the first mates
+    #[arg(long)]
+    interleaved: bool,
     /// The order of the records
     #[arg(long, value_enum, default_value_t)]
     order: OrderArg,
@@ -58,6 +63,9 @@ pub(crate) fn run(args: Args, console: &Console) -> anyhow::Result<()> {
     if paired && args.outputs.len() != args.inputs.len() {
         return Err(wrong_usage("reorder", "give one --output, or one for each input"));
     }
+    if paired && args.interleaved {
+        return Err(wrong_usage("reorder", "--interleaved goes with one --output"));
+    }
     let target = match args.target {
         TargetArg::MultiDollar => Target::MultiDollar,
         TargetArg::Concat => Target::Concat,
@@ -74,12 +82,23 @@ pub(crate) fn run(args: Args, console: &Console) -> anyhow::Result<()> {
     let report = if paired {
         // A closed pipe is a failure here, because the other outputs are lost with it.
         let files = args.inputs.into_iter().zip(outputs).collect();
-        reorder.write_paired(files, &options, &show).map_err(|error| anyhow!("{error}"))?
+        reorder.write_paired(files, &options, &show).map_err(|error| match error.io_error() {
+            Some(system) if system.kind() == ErrorKind::BrokenPipe => anyhow!("{error}"),
+            _ => error.into(),
+        })?
+    } else if args.interleaved {
+        reorder.write_interleaved(&args.inputs, &options, outputs.remove(0), &show)?
     } else {
         reorder.write(&args.inputs, &options, outputs.remove(0), &show)?
     };
-    let records = Count(report.records, if paired { "paired record" } else { "record" });
-    console.summary(format_args!("{records}, {}", runs(&report, target, args.order)));
+    let runs = runs(&report, target, args.order);
+    if args.interleaved {
+        let pairs = Count(report.records, "pair");
+        console.summary(format_args!("{pairs}, whose first mates have {runs}"));
+    } else {
+        let records = Count(report.records, if paired { "paired record" } else { "record" });
+        console.summary(format_args!("{records}, {runs}"));
+    }
     Ok(())
 }
 

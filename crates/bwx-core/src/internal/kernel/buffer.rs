@@ -1,6 +1,8 @@
 //! Large zeroed arrays.
 
 use std::alloc::{Layout, handle_alloc_error};
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+use std::ffi::c_int;
 use std::ops::{Deref, DerefMut};
 use std::ptr::NonNull;
 
@@ -102,6 +104,24 @@ impl<T> std::fmt::Debug for Buffer<T> {
     }
 }
 
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+unsafe extern "C" {
+    fn mallopt(parameter: c_int, value: c_int) -> c_int;
+    fn malloc_trim(pad: usize) -> c_int;
+}
+
+/// Has the process's threads share at most `count` of glibc's arenas, each of which reserves 64 MiB
+/// of address space. Call it before they start. Other allocators are not affected.
+pub fn limit_arenas(count: usize) {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        const M_ARENA_MAX: c_int = -8;
+        // SAFETY: the call takes no pointer, and any number of arenas leaves the allocator correct.
+        unsafe { mallopt(M_ARENA_MAX, count.try_into().unwrap_or(c_int::MAX)) };
+    }
+    let _ = count;
+}
+
 /// Has the process's allocator give back the free pages it holds, and from now on every large block
 /// that is freed.
 ///
@@ -110,13 +130,8 @@ impl<T> std::fmt::Debug for Buffer<T> {
 pub fn return_freed_memory() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     {
-        use std::ffi::c_int;
         const M_TRIM_THRESHOLD: c_int = -1;
         const M_MMAP_THRESHOLD: c_int = -3;
-        unsafe extern "C" {
-            fn mallopt(parameter: c_int, value: c_int) -> c_int;
-            fn malloc_trim(pad: usize) -> c_int;
-        }
         // SAFETY: the calls take no pointer, and any threshold leaves the allocator correct.
         unsafe {
             mallopt(M_MMAP_THRESHOLD, 256 << 10);
