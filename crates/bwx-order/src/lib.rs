@@ -7,6 +7,7 @@ pub mod concat;
 mod groups;
 mod lex;
 mod mixed;
+mod orient;
 mod patches;
 mod permute;
 mod solver;
@@ -17,6 +18,9 @@ pub use bwt::arrange;
 pub use bwx_core;
 pub use groups::arrange_groups;
 pub use lex::lex_ranks;
+pub use orient::orient;
+#[doc(hidden)]
+pub use orient::{StrandEvidence, StrandTrial};
 pub use permute::permute;
 pub use xbwt::arrange_xbwt;
 

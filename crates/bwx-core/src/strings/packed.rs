@@ -35,13 +35,7 @@ impl PackedText {
 }
 
 impl Strings {
-    /// What [`into_text`](Self::into_text) gives, borrowed.
-    #[doc(hidden)]
-    pub fn as_text(&self) -> (&PackedText, &[usize]) {
-        (&self.text, &self.starts)
-    }
-
-    /// The DNA strings whose [`as_text`](Self::as_text) gave these.
+    /// The DNA strings whose [`text`](Self::text) gave these.
     #[doc(hidden)]
     pub fn from_dna_text(codes: Vec<u64>, unknown: Vec<u64>, starts: Vec<usize>) -> Self {
         Strings { alphabet: Alphabet::Dna, text: PackedText::Dna { codes, unknown }, starts }
