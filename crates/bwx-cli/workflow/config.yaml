@@ -9,6 +9,9 @@ bwx: bwx
 # Added to each `bwx build`, such as "--both-strands --names". Name --alphabet here if the files
 # might be taken for different ones.
 build_options: ""
+# Whether to store each DNA record on the strand that agrees with the others. The choice needs all the
+# records, so one job, with build_mem_mb, then builds the whole index.
+orient: false
 # Indexes that one merge joins.
 fan_in: 4
 # Threads of each job.

@@ -4,7 +4,9 @@ mod batches;
 mod builder;
 pub mod merge;
 mod ordering;
+mod orient;
 mod source;
+mod spool;
 
 pub use builder::Builder;
 pub use ordering::fewest_runs_order;

@@ -7,12 +7,14 @@ use bwx::{Builder, Stored};
 
 use crate::arguments::{InputArgs, MemoryArgs, OrderArg};
 use crate::console::Console;
+use crate::help::wrong_usage;
 use crate::saving::SaveArgs;
 
 const EXAMPLES: &str = "\
 Examples:
   bwx build reads.fq.gz -o reads.bwx
   bwx build genomes/*.fa --both-strands --names -o genomes.bwx
+  bwx build reads.fq.gz --orient --forget-order -o small.bwx
   cat words.txt | bwx build - --alphabet bytes -o words.bwx";
 
 /// Build an index of sequences, with the fewest runs
@@ -33,6 +35,12 @@ pub(crate) struct Args {
     /// Add each string's reverse complement: string i becomes 2i and 2i + 1
     #[arg(long)]
     both_strands: bool,
+    /// Store each DNA record on the strand that agrees with the others, for fewer runs
+    ///
+    /// The choice is a heuristic and needs no reference. `bwx extract` gives the records as they
+    /// were, and count, locate and mem answer as with --both-strands.
+    #[arg(long)]
+    orient: bool,
     /// Store the strings reversed, for an XBW or an automaton that reads forwards
     #[arg(long)]
     reverse: bool,
@@ -49,12 +57,17 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args, console: &Console) -> anyhow::Result<()> {
+    if args.orient && args.both_strands {
+        let why = "--orient already answers for both strands, from one: give it or --both-strands";
+        return Err(wrong_usage("build", why));
+    }
     let destination = args.save.create(&args.inputs)?;
     let mut options = args.input.read_options();
     options.names = args.names;
     let builder = Builder::new()
         .order(args.order.into())
         .both_strands(args.both_strands)
+        .orient(args.orient)
         .reverse(args.reverse)
         .forget_order(args.forget_order)
         .memory(args.budget.memory)

@@ -15,7 +15,8 @@ Examples:
 /// Convert between BWT, XBW and automaton
 ///
 /// Strings, copies, input numbers and names all survive. A BWT in optimal, colex or rclo order
-/// comes back from an XBW byte for byte; another comes back with its strings regrouped.
+/// comes back from an XBW byte for byte; another comes back with its strings regrouped. An
+/// oriented index keeps its strands as an XBW, and cannot become an automaton.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {

@@ -17,7 +17,8 @@ Examples:
 /// Join indexes into one, with the fewest runs
 ///
 /// The indexes may be in any order, but must agree in alphabet, strands and reversal. Input numbers
-/// continue from file to file, and names stay with their records.
+/// continue from file to file, and names stay with their records. Oriented indexes merge only with
+/// each other, and keep their strands.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
@@ -37,6 +38,12 @@ pub(crate) struct Args {
 pub(crate) fn run(args: Args, console: &Console) -> anyhow::Result<()> {
     let destination = args.save.create(&args.indexes)?;
     let mut index = merge_files(&args.indexes, args.order.into(), &|event| console.show(event))?;
+    if index.catalog().is_oriented() && args.indexes.len() > 1 {
+        console.notice(
+            "each index keeps the strands that were chosen for it alone; one `bwx build --orient` of \
+             all the records may give fewer runs",
+        );
+    }
     if args.forget_order {
         index.forget_order();
     }

@@ -31,6 +31,7 @@ use crate::{Catalog, Event, Index, Observer, Result, Stage};
 pub struct Builder {
     pub(crate) order: Order,
     pub(crate) both_strands: bool,
+    pub(crate) orient: bool,
     pub(crate) reverse: bool,
     pub(crate) forget_order: bool,
     pub(crate) memory: Option<usize>,
@@ -42,6 +43,7 @@ impl Default for Builder {
         Self {
             order: Order::Optimal,
             both_strands: false,
+            orient: false,
             reverse: false,
             forget_order: false,
             memory: None,
@@ -64,6 +66,26 @@ impl Builder {
     /// Makes record `i` string `2i`, and its reverse complement string `2i + 1`. DNA only.
     pub fn both_strands(self, both_strands: bool) -> Self {
         Self { both_strands, ..self }
+    }
+
+    /// Stores each record as itself or as its reverse complement, so that those that overlap agree:
+    /// see [`bwx_order::orient`], which is a heuristic. The index gives the records back as they
+    /// were, and answers for both strands. DNA only, and not with
+    /// [`both_strands`](Self::both_strands).
+    ///
+    /// ```
+    /// use bwx::{Alphabet, Builder, Strings};
+    ///
+    /// let forward = "GATTACAGGCTTCAATCGGCATAGCCTGAAGTCCATTGACGGTTAACTCGAGTACCATGC";
+    /// let reverse = "GCATGGTACTCGAGTTAACCGTCAATGGACTTCAGGCTATGCCGATTGAAGCCTGTAATC";
+    /// let reads = Strings::from_letters(Alphabet::Dna, [forward, reverse])?;
+    /// let index = Builder::new().orient(true).build(reads.clone())?;
+    /// assert_eq!(index.catalog().flips(), Some(&[false, true][..]));
+    /// assert!(index.run_count() < Builder::new().build(reads)?.run_count());
+    /// # Ok::<(), bwx::Error>(())
+    /// ```
+    pub fn orient(self, orient: bool) -> Self {
+        Self { orient, ..self }
     }
 
     /// Stores each string reversed, as a trie of prefixes and an automaton need them.
@@ -95,8 +117,8 @@ impl Builder {
     ///
     /// # Errors
     ///
-    /// If the order is [`Order::Unknown`], both strands are asked of strings that are not DNA, the
-    /// memory budget is too small, or the folder for temporary files cannot be written.
+    /// If the order is [`Order::Unknown`], both strands or oriented ones are asked of strings that
+    /// are not DNA or together, the memory budget is too small, or the folder for temporary files cannot be written.
     pub fn build(&self, strings: Strings) -> Result<Index> {
         self.build_records(Records { strings, names: None })
     }
@@ -148,15 +170,21 @@ impl Builder {
         if self.order == Order::Unknown {
             return Err(unreachable_order(self.order));
         }
+        if self.orient {
+            return self.orient_source(source, observer);
+        }
         if self.both_strands {
             Strings::new(source.alphabet()).with_both_strands()?;
         }
         batches::build(self, source, observer)
     }
 
-    fn build_records(&self, records: Records) -> Result<Index> {
+    pub(super) fn build_records(&self, records: Records) -> Result<Index> {
         if self.memory.is_some() {
             return self.index(Lists::only(records), &|_| ());
+        }
+        if self.orient {
+            return self.orient_whole(records);
         }
         bwx_bwt::apart(rayon::current_num_threads(), || {
             let mut intake = Intake::new(records.strings.alphabet());
