@@ -102,6 +102,15 @@ impl Catalog {
         !matches!(self.numbering, Numbering::Forgotten { .. })
     }
 
+    /// Whether some string has left the place that it had in the input.
+    pub fn has_moved_strings(&self) -> bool {
+        match &self.numbering {
+            Numbering::Unmoved => false,
+            Numbering::Moved(numbers) => !numbers.is_identity(),
+            Numbering::Forgotten { .. } => true,
+        }
+    }
+
     /// The number of stored strings, counting each strand.
     pub fn string_count(&self) -> usize {
         self.strings
@@ -124,7 +133,11 @@ impl Catalog {
     }
 
     /// The input number of the string at each place. With both strands, record `i` is strings
-    /// `2i` and `2i + 1`. Fails if the input order was forgotten.
+    /// `2i` and `2i + 1`.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::NoInputOrder`] if the input order was forgotten.
     pub fn input_numbers(&self) -> Result<impl ExactSizeIterator<Item = u32>> {
         if !self.has_input_order() {
             return Err(Error::of_kind(ErrorKind::NoInputOrder, ""));

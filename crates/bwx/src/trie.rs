@@ -22,6 +22,16 @@ const COPIES: Tag = Tag::new(*b"COPY");
 ///
 /// It is the BWT with every shared suffix stored once. Build with
 /// [`reverse`](crate::Builder::reverse) for a trie that reads forwards.
+///
+/// ```
+/// use bwx::{Alphabet, Builder, Strings, Trie};
+///
+/// let words = Strings::from_letters(Alphabet::Bytes, ["tea", "ten"])?;
+/// let trie = Trie::from_index(Builder::new().reverse(true).build(words)?)?;
+/// // The root, t, te, tea and ten.
+/// assert_eq!(trie.xbw().node_count(), 5);
+/// # Ok::<(), bwx::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[doc(alias = "XBW")]
 pub struct Trie {
@@ -35,6 +45,10 @@ impl Trie {
     ///
     /// A trie keeps the strings below each node together. The optimal, colex and rclo orders do
     /// so already; another is regrouped, and then counts as [`Order::Unknown`].
+    ///
+    /// # Errors
+    ///
+    /// If the trie would not fit in memory.
     pub fn from_index(index: Index) -> Result<Self> {
         let Index { bwt, mut catalog, .. } = index;
         expect_room("making the XBW", bwt.len() / 8 * 3 + 4 * catalog.strings)?;
@@ -47,11 +61,19 @@ impl Trie {
     }
 
     /// The index of the same strings in the same order, at the cost of [`Xbw::to_bwt`].
+    ///
+    /// # Errors
+    ///
+    /// If the BWT would not fit in memory. It can be far larger than a trie of many copies.
     pub fn into_index(self) -> Result<Index> {
         Ok(Index::new(self.bwt()?, self.catalog))
     }
 
     /// Opens a file of kind `xbw`, or standard input for `-`: see [`read_from`](Self::read_from).
+    ///
+    /// # Errors
+    ///
+    /// Those of [`Stored::open`](crate::Stored::open), and if the file is of another kind.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         file::open(path.as_ref(), |reader| file::read_kind(reader, Kind::Xbw, Self::read))
     }
@@ -84,6 +106,10 @@ impl Trie {
 
     /// The trie with each node's children in an order that gives its labels the fewest runs.
     /// Linear time.
+    ///
+    /// # Errors
+    ///
+    /// If the work would not fit in memory.
     pub fn optimized(self) -> Result<Self> {
         let Self { xbw, mut catalog } = self;
         expect_room("ordering the strings", 4 * catalog.strings)?;
@@ -95,6 +121,10 @@ impl Trie {
     }
 
     /// Checks that the tables describe one tree, and that the strands agree with it. Linear time.
+    ///
+    /// # Errors
+    ///
+    /// [`ErrorKind::Damaged`](crate::ErrorKind::Damaged) if they do not.
     pub fn verify(&self) -> Result<()> {
         self.xbw.verify().map_err(Error::damaged)?;
         if self.catalog.both_strands {
@@ -104,11 +134,19 @@ impl Trie {
     }
 
     /// Writes a `.bwx` file, whole or not at all: see [`write_to`](Self::write_to).
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written. What `path` held is then unchanged.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<Summary> {
         file::save(path.as_ref(), |output| self.write_to(output))
     }
 
     /// Writes the bytes of a `.bwx` file, in linear time on all threads.
+    ///
+    /// # Errors
+    ///
+    /// If writing fails.
     pub fn write_to(&self, output: impl Write) -> Result<Summary> {
         file::write(output, &self.metadata(), &self.catalog, |writer| {
             writer.symbols(LABELS, self.xbw.labels())?;

@@ -10,6 +10,18 @@ use crate::lookup::Keys;
 use crate::{Catalog, Dictionary, Error, ErrorKind, Index, Result, Summary, Trie};
 
 /// Whichever structure a `.bwx` file holds. Each can be converted to the others.
+///
+/// ```
+/// use bwx::{Alphabet, Builder, Kind, Stored, Strings};
+///
+/// let index = Builder::new().build(Strings::from_letters(Alphabet::Dna, ["GAT", "CAT"])?)?;
+/// let mut file = Vec::new();
+/// Stored::Index(index).convert(Kind::Xbw)?.write_to(&mut file)?;
+///
+/// let stored = Stored::read_from(file.as_slice())?;
+/// assert_eq!((stored.kind(), stored.catalog().record_count()), (Kind::Xbw, 2));
+/// # Ok::<(), bwx::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Stored {
@@ -23,14 +35,23 @@ pub enum Stored {
 
 impl Stored {
     /// Opens a file, or standard input for `-`: see [`read_from`](Self::read_from).
+    ///
+    /// # Errors
+    ///
+    /// Those of `read_from`, with the name of the file.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         file::open(path.as_ref(), Self::read)
     }
 
     /// Reads the bytes of a `.bwx` file, in linear time on all threads.
     ///
-    /// Every checksum is checked, and whatever else keeps later calls safe and finite. A file that
-    /// would not fit in the machine's memory is refused. [`verify_file`] makes the other checks.
+    /// Every checksum is checked, and whatever else keeps later calls safe and finite.
+    /// [`verify_file`] makes the other checks.
+    ///
+    /// # Errors
+    ///
+    /// If the input cannot be read, is no `.bwx` file, is damaged, needs a later release or would
+    /// not fit in memory. [`Error::kind`] tells which.
     pub fn read_from(input: impl Read) -> Result<Self> {
         Self::read(Reader::new(input)?)
     }
@@ -121,6 +142,11 @@ impl Stored {
     }
 
     /// The structure of that kind for the same strings, in linear time.
+    ///
+    /// # Errors
+    ///
+    /// If the result would not fit in memory, or an automaton is asked of an empty string or an
+    /// oriented index.
     pub fn convert(self, kind: Kind) -> Result<Self> {
         match kind {
             Kind::Bwt => self.into_index().map(Self::Index),
@@ -131,7 +157,12 @@ impl Stored {
     }
 
     /// The same kind of structure with the fewest runs: see [`Index::optimize`] and
-    /// [`Trie::optimized`]. An automaton is refused, since it gains nothing from them.
+    /// [`Trie::optimized`].
+    ///
+    /// # Errors
+    ///
+    /// For an automaton, which gains nothing from fewer runs, or if the work would not fit in
+    /// memory.
     pub fn optimized(self) -> Result<Self> {
         match self {
             Self::Index(mut index) => index.optimize().map(|()| Self::Index(index)),
@@ -148,11 +179,19 @@ impl Stored {
     }
 
     /// Writes a `.bwx` file, whole or not at all: see [`write_to`](Self::write_to).
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written. What `path` held is then unchanged.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<Summary> {
         file::save(path.as_ref(), |output| self.write_to(output))
     }
 
     /// Writes the bytes of a `.bwx` file, in linear time.
+    ///
+    /// # Errors
+    ///
+    /// If writing fails.
     pub fn write_to(&self, output: impl Write) -> Result<Summary> {
         match self {
             Self::Index(index) => index.write_to(output),
@@ -181,6 +220,10 @@ impl Stored {
 /// Makes every check of a file, or of standard input for `-`: its checksums, that its structure
 /// is that of a collection, that the header's counts are true, and that an order called optimal
 /// has the fewest runs. Costs a few LF steps a symbol, on all threads.
+///
+/// # Errors
+///
+/// Those of [`Stored::open`], and [`ErrorKind::Damaged`] if a check fails.
 pub fn verify_file(path: impl AsRef<Path>) -> Result<Summary> {
     file::open(path.as_ref(), |reader| {
         let declared = reader.metadata().clone();

@@ -1,13 +1,13 @@
 //! The tables of a collection as text or as bare integers.
 
-use std::io::Write;
+use std::io::{self, BufWriter, Write};
 
 use bwx_bwt::tables;
 use bwx_core::Rank;
 use bwx_io::exchange;
 
 use crate::memory::expect_room;
-use crate::{Error, Result, Stored};
+use crate::{Error, Index, Result, Stored};
 
 /// A column of numbers that follows from an index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,8 +44,11 @@ const CHUNK_BYTES: usize = 1 << 16;
 
 impl Stored {
     /// Writes a BWT on one line, with `terminator` for the end of a string. For an XBW or an
-    /// automaton, writes XBWT so, and XBWL as zeros and ones on a second line. Fails if
-    /// `terminator` is also a letter of the strings. Linear time.
+    /// automaton, writes XBWT so, and XBWL as zeros and ones on a second line. Linear time.
+    ///
+    /// # Errors
+    ///
+    /// If writing fails, or `terminator` is also a letter of the strings.
     pub fn write_text(self, terminator: u8, mut output: impl Write) -> Result<()> {
         if let Self::Index(index) = self {
             return Ok(exchange::write_text(&index.bwt, terminator, output)?);
@@ -61,7 +64,12 @@ impl Stored {
     }
 
     /// Writes a column of the collection's BWT, at the cost of the function of that name in
-    /// [`bwx_bwt::tables`]. If a value does not fit the width, nothing is written.
+    /// [`bwx_bwt::tables`].
+    ///
+    /// # Errors
+    ///
+    /// If writing fails; and with nothing written, if a value does not fit the width, the table does
+    /// not fit in memory, or [`Column::Order`] is asked of an index that has forgotten it.
     pub fn write_column(
         self,
         column: Column,
@@ -93,8 +101,42 @@ impl Stored {
         write_numbers(table.iter(), || table.max(), notation, output)
     }
 
+    /// Writes a line for each place: `-` if its string is the reverse complement of its record, and
+    /// otherwise `+`. It costs what [`Index::origins`] does.
+    ///
+    /// ```
+    /// use bwx::{Alphabet, Builder, Order, Stored, Strings};
+    ///
+    /// let builder = Builder::new().order(Order::Input).both_strands(true);
+    /// let index = builder.build(Strings::from_letters(Alphabet::Dna, ["GAT"])?)?;
+    /// let mut text = Vec::new();
+    /// Stored::Index(index).write_strands(&mut text)?;
+    /// assert_eq!(text, b"+\n-\n");
+    /// # Ok::<(), bwx::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If writing fails, or strands that must be paired again do not fit in memory.
+    pub fn write_strands(&self, output: impl Write) -> Result<()> {
+        let origins = match self {
+            Self::Index(index) => index.origins()?,
+            Self::Trie(trie) => trie.origins()?,
+            Self::Dictionary(dictionary) => dictionary.origins()?,
+        };
+        let mut output = BufWriter::with_capacity(CHUNK_BYTES, output);
+        for place in 0..self.catalog().string_count() as u32 {
+            output.write_all(&[origins.get(place).strand.sign() as u8, b'\n'])?;
+        }
+        Ok(output.flush()?)
+    }
+
     /// Writes each trie node's parent, failure link and depth on a line, separated by tabs. The
     /// root points to itself. Linear time.
+    ///
+    /// # Errors
+    ///
+    /// If writing fails, or a string is empty.
     pub fn write_links(mut self, mut output: impl Write) -> Result<()> {
         // The links are those of the stored strings, whatever records these stand for.
         self.catalog_mut().flips = None;
@@ -107,6 +149,42 @@ impl Stored {
             Ok(())
         })?;
         Ok(())
+    }
+}
+
+impl Index {
+    /// Writes each record's name and length on a line, with a tab between: the list by which
+    /// ropebwt3 names the strings of an exported BWT. It takes one LF step a letter.
+    ///
+    /// An empty record gets the length 1, since ropebwt3 would skip its line.
+    ///
+    /// # Errors
+    ///
+    /// If writing fails, a name holds white space, or no list [would fit](Self::fits_lengths).
+    pub fn write_lengths(&self, mut output: impl Write) -> Result<()> {
+        if !self.fits_lengths() {
+            return Err(Error::refused(
+                "ropebwt3's list of names fits only an index of both strands, in input order and \
+                 not reversed",
+            ));
+        }
+        if self
+            .catalog
+            .names()
+            .is_some_and(|names| names.iter().flatten().any(u8::is_ascii_whitespace))
+        {
+            return Err(Error::refused("ropebwt3's list cannot hold a name with white space"));
+        }
+        self.extract(|record| -> io::Result<()> {
+            record.name.write_to(&mut output)?;
+            writeln!(output, "\t{}", record.letters.len().max(1))
+        })
+    }
+
+    /// Whether [`write_lengths`](Self::write_lengths) has a list to write: ropebwt3 takes strings
+    /// `2i` and `2i + 1` for the two strands of record `i`.
+    pub fn fits_lengths(&self) -> bool {
+        self.catalog.both_strands && !self.catalog.reversed && !self.catalog.has_moved_strings()
     }
 }
 
