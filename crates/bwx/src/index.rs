@@ -10,7 +10,7 @@ use std::io::{Read, Write};
 use std::path::Path;
 
 use bwx_bwt::invert;
-use bwx_bwt::search::Samples;
+use bwx_bwt::search::{Position, RunSamples};
 use bwx_core::{Rank, Strings, Symbol, SymbolVec};
 use bwx_io::container::{Kind, Metadata, Reader, Sections, Tag};
 
@@ -18,6 +18,7 @@ pub(crate) use arrange::unreachable_order;
 pub(crate) use export::{has_n_and_t, strings_with_n_and_t_swapped};
 pub use extract::Record;
 pub use samples::SampleRate;
+use samples::Sampling;
 
 use crate::catalog::file;
 use crate::memory::expect_room;
@@ -29,23 +30,38 @@ const BWT: Tag = Tag::new(*b"BWT ");
 ///
 /// A [`Builder`](crate::Builder) makes one. In memory, DNA takes 4 bits a symbol, or less if it
 /// is very repetitive, and the input order 4 bytes a string.
+///
+/// ```
+/// use bwx::{Alphabet, Builder, Index, Strings};
+///
+/// let reads = Strings::from_letters(Alphabet::Dna, ["GATTACA", "TACAG"])?;
+/// let mut file = Vec::new();
+/// Builder::new().build(reads)?.write_to(&mut file)?;
+///
+/// let index = Index::read_from(file.as_slice())?;
+/// index.verify()?;
+/// assert_eq!((index.catalog().record_count(), index.count("TACA")), (2, 2));
+/// # Ok::<(), bwx::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 pub struct Index {
     pub(crate) bwt: SymbolVec,
     pub(crate) catalog: Catalog,
-    /// Those that came with the file, for as long as they fit `bwt` and `sample_rate`.
-    pub(crate) samples: Option<Samples>,
-    pub(crate) sample_rate: SampleRate,
+    sampling: Sampling,
     pub(crate) input_runs: Option<usize>,
 }
 
 impl Index {
     /// `catalog` must be for as many strings as `bwt` has terminators.
     pub(crate) fn new(bwt: SymbolVec, catalog: Catalog) -> Self {
-        Self { bwt, catalog, samples: None, sample_rate: SampleRate::Auto, input_runs: None }
+        Self { bwt, catalog, sampling: Sampling::default(), input_runs: None }
     }
 
     /// Opens a file of kind `bwt`, or standard input for `-`: see [`read_from`](Self::read_from).
+    ///
+    /// # Errors
+    ///
+    /// Those of `read_from`, with the file's name.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         file::open(path.as_ref(), |reader| file::read_kind(reader, Kind::Bwt, Self::read))
     }
@@ -103,48 +119,71 @@ impl Index {
 
     /// Sets the position samples that are made when the index is saved, and drops any that it has.
     pub fn set_sample_rate(&mut self, rate: SampleRate) {
-        self.sample_rate = rate;
-        self.samples = None;
+        self.sampling = Sampling::none_yet(rate);
+    }
+
+    /// The choice of position samples, which a file keeps.
+    pub fn sample_rate(&self) -> SampleRate {
+        self.sampling.rate
+    }
+
+    /// Whether the strings repeat each other so much that samples by runs would pay, and the index
+    /// came without them. Saving it with [`SampleRate::Auto`] adds them. One pass over the runs.
+    pub fn lacks_run_samples(&self) -> bool {
+        self.sampling.by_runs.is_none() && RunSamples::would_pay(&self.bwt)
     }
 
     /// Checks that the BWT is that of a collection, and that the samples and the strands agree
-    /// with it. Costs one or two LF steps a symbol, on all threads.
+    /// with it. Costs one or two LF steps a symbol, on all threads; on one strand with samples by
+    /// runs, far fewer.
+    ///
+    /// # Errors
+    ///
+    /// [`Damaged`](crate::ErrorKind::Damaged), with what is wrong.
     pub fn verify(&self) -> Result<()> {
-        if let Some(samples) = &self.samples {
-            samples.verify(&self.bwt).map_err(Error::damaged)?;
-        }
+        let is_checked = self.sampling.verify(&self.bwt).map_err(Error::damaged)?;
         if self.catalog.both_strands {
             self.catalog.verify_strands(&self.strings()?)?;
-        } else if self.samples.is_none() {
+        } else if !is_checked {
             invert::validate(&self.bwt).map_err(Error::damaged)?;
         }
         Ok(())
     }
 
     /// Writes a `.bwx` file, whole or not at all: see [`write_to`](Self::write_to).
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be created or written.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<Summary> {
         file::save(path.as_ref(), |output| self.write_to(output))
     }
 
     /// Writes the bytes of a `.bwx` file, in linear time on all threads. Making position samples
-    /// adds one LF step a symbol.
+    /// adds up to one LF step a symbol.
+    ///
+    /// # Errors
+    ///
+    /// If writing fails.
     pub fn write_to(&self, output: impl Write) -> Result<Summary> {
         let mut is_sampled = false;
         let summary = file::write(output, &self.metadata(), &self.catalog, |writer| {
             let bwt_bytes = writer.symbols(BWT, &self.bwt)?;
-            let fresh = match self.samples {
-                Some(_) => None,
-                None => self.sample_rate.sample(&self.bwt, bwt_bytes)?,
-            };
-            let samples = self.samples.as_ref().or(fresh.as_ref());
-            is_sampled = samples.is_some();
-            samples.map_or(Ok(()), |samples| samples::write(samples, writer))
+            is_sampled = self.sampling.write(&self.bwt, bwt_bytes, writer)?;
+            Ok(())
         })?;
         Ok(Summary { samples: is_sampled, ..summary })
     }
 
     pub(crate) fn has_samples(&self) -> bool {
-        self.samples.is_some()
+        self.sampling.fixed.is_some() || self.sampling.by_runs.is_some()
+    }
+
+    /// The number of letters at each place.
+    pub(crate) fn string_lengths(&self) -> Result<Vec<usize>> {
+        let ends: Vec<_> = (0..self.catalog.strings).collect();
+        let positions = self.sampling.locator(&self.bwt)?.locate(&ends)?;
+        Ok(positions.iter().map(Position::string_len).collect())
     }
 
     pub(crate) fn metadata(&self) -> Metadata {
@@ -158,8 +197,7 @@ impl Index {
         let bwt = sections.symbols(BWT)?;
         catalog.expect_strings(bwt.count(Symbol::TERMINATOR))?;
         file::expect_sizes(metadata, bwt.len(), 0)?;
-        let samples = samples::read(sections, &bwt)?;
-        Ok(Self { samples, ..Self::new(bwt, catalog) })
+        Ok(Self { sampling: Sampling::read(sections, &bwt)?, ..Self::new(bwt, catalog) })
     }
 }
 

@@ -18,8 +18,21 @@ impl Index {
     /// Puts the strings in another order, in place. Numbers and names stay with their records.
     ///
     /// Only suffixes that several strings share are visited, on all threads, in about 40 bytes a
-    /// string. `Lex` and `Concat` add one LF step a symbol. `Input` and `Concat` fail if the input
-    /// order was forgotten.
+    /// string. `Lex` and `Concat` add one LF step a symbol.
+    ///
+    /// ```
+    /// # use bwx::{Alphabet, Builder, Order, Strings};
+    /// let strings = Strings::from_letters(Alphabet::Bytes, ["abaa", "abba", "baba", "bbaa"])?;
+    /// let mut index = Builder::new().order(Order::Input).build(strings)?;
+    /// index.arrange(Order::Optimal)?;
+    /// assert_eq!((index.input_run_count(), index.run_count()), (Some(11), 9));
+    /// # Ok::<(), bwx::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// For `Unknown`; for `Input` and `Concat` if the input order was forgotten; and if the work
+    /// would not fit in memory. The index then keeps its order.
     pub fn arrange(&mut self, order: Order) -> Result<()> {
         expect_room("ordering the strings", 12 * self.catalog.strings)?;
         match order {
@@ -54,7 +67,7 @@ impl Index {
     }
 
     fn prepare_to_move(&mut self) {
-        self.samples = None;
+        self.set_sample_rate(self.sample_rate());
         if self.catalog.order == Order::Input {
             self.input_runs = Some(self.run_count());
         }

@@ -15,11 +15,15 @@ impl Index {
     ///
     /// An npy file with both `N` and `T` costs a build. Its strings keep their places, unless the
     /// index is in [`Order::Lex`]: then they are sorted as msbwt sorts them.
+    ///
+    /// # Errors
+    ///
+    /// If writing fails, or the alphabet is not DNA.
     pub fn export(&self, format: Format, output: impl Write) -> Result<()> {
         if format != Format::Npy || !has_n_and_t(&self.bwt) {
             return Ok(exchange::write(format, &self.bwt, output)?);
         }
-        let mut strings = strings_with_n_and_t_swapped(&self.bwt, self.samples.as_ref())?;
+        let mut strings = strings_with_n_and_t_swapped(&self.bwt, self.sampling.fixed.as_ref())?;
         if self.catalog.order == Order::Lex {
             strings = strings.permuted(&strings.lex_order())?;
         }

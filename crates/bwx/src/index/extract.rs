@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use bwx_bwt::invert;
 
+use super::query::reverse_complement;
 use crate::memory::expect_room;
 use crate::{Error, ErrorKind, Index, Name, Result};
 
@@ -40,12 +41,29 @@ impl Index {
     ///
     /// Costs one LF step a letter, on all threads. The memory is 4 bytes a string, a few MiB a
     /// thread, and the longest string.
+    ///
+    /// ```
+    /// # use bwx::{Alphabet, Builder, Strings};
+    /// let index = Builder::new().build(Strings::from_letters(Alphabet::Dna, ["GAT", "ACA"])?)?;
+    /// let mut fasta = Vec::new();
+    /// index.extract(|record| record.write_fasta(&mut fasta))?;
+    /// assert_eq!(fasta, b">0\nGAT\n>1\nACA\n");
+    /// # Ok::<(), bwx::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `visit` fails, or the index turns out to be damaged.
     pub fn extract(&self, visit: impl FnMut(Record<'_>) -> io::Result<()>) -> Result<()> {
         let numbers = (0..self.catalog.record_count()).map(|number| number as u32);
         self.visit_records(numbers, visit)
     }
 
     /// Like [`extract`](Self::extract), for the records with these numbers, in this order.
+    ///
+    /// # Errors
+    ///
+    /// Those of `extract`, and [`NoSuchRecord`](ErrorKind::NoSuchRecord) before any visit.
     pub fn extract_chosen(
         &self,
         numbers: &[u32],
@@ -67,11 +85,14 @@ impl Index {
         expect_room("extracting", 4 * self.catalog.record_count())?;
         let record_places = self.catalog.record_places();
         let places = numbers.clone().map(|number| record_places[number as usize]);
-        invert::for_each_string(&self.bwt, self.samples.as_ref(), places, |letters| {
+        invert::for_each_string(&self.bwt, self.sampling.fixed.as_ref(), places, |letters| {
             if self.catalog.reversed {
                 letters.reverse();
             }
             let number = numbers.next().expect("one visit for each place");
+            if self.catalog.flips().is_some_and(|flips| flips[number as usize]) {
+                reverse_complement(letters);
+            }
             Ok(visit(Record { number, name: self.catalog.name(number), letters })?)
         })
     }

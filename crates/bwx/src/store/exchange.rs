@@ -20,14 +20,20 @@
 //! # Ok::<(), bwx::Error>(())
 //! ```
 
+mod foreign;
+mod names;
+
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use bwx_bwt::invert::{self, WalkError};
 use bwx_core::{Alphabet, Rank, Symbol, SymbolVec};
 pub use bwx_io::exchange::Format;
 use bwx_io::exchange::{self, swap_n_and_t};
 use bwx_io::sequences::open_decompressed;
+
+pub use foreign::Fmd;
+use names::NameList;
 
 use crate::event::notify;
 use crate::index::{has_n_and_t, strings_with_n_and_t_swapped};
@@ -45,6 +51,7 @@ pub struct Importer {
     terminator: u8,
     ascii_order: bool,
     both_strands: bool,
+    names: Option<PathBuf>,
 }
 
 impl Importer {
@@ -61,6 +68,7 @@ impl Importer {
             terminator: b'$',
             ascii_order: false,
             both_strands: false,
+            names: None,
         }
     }
 
@@ -85,16 +93,28 @@ impl Importer {
         Self { both_strands, ..self }
     }
 
+    /// Names the records from a file, plain or compressed, with a name and perhaps a length on each
+    /// line, as ropebwt3's `.len.gz`. The lengths are checked. A name for every other string
+    /// implies [`both_strands`](Self::both_strands).
+    pub fn names(self, list: Option<PathBuf>) -> Self {
+        Self { names: list, ..self }
+    }
+
     /// Like [`read`](Self::read), for a file that may be compressed, or standard input for `-`.
     pub fn open(&self, path: impl AsRef<Path>, observer: Observer<'_>) -> Result<Index> {
         let input = open_decompressed(&path).map_err(Error::from);
         input.and_then(|input| self.read(input, observer)).map_err(|error| error.in_file(path))
     }
 
-    /// Reads a BWT, in linear time; the check adds one LF step a symbol, on all threads. A file
-    /// that would not fit in the machine's memory is refused.
+    /// Reads a BWT, in linear time; the check adds one LF step a symbol, on all threads.
+    ///
+    /// # Errors
+    ///
+    /// If reading fails, the file is not of the format, holds no BWT of a collection or would not
+    /// fit in the machine's memory, or the strands or the names are not as they were said to be.
     pub fn read(&self, input: impl Read, observer: Observer<'_>) -> Result<Index> {
         observer(Event::Started(Stage::Reading));
+        let names = self.names.as_deref().map(NameList::open).transpose()?;
         let mut bwt = self.read_letters(input)?;
         if bwt.count(Symbol::TERMINATOR) == 0 {
             return Err(self.without_strings(&bwt));
@@ -114,8 +134,20 @@ impl Importer {
             invert::validate(&bwt)?;
         }
         let catalog = Catalog::new(bwt.alphabet(), bwt.count(Symbol::TERMINATOR));
-        let index = Index::new(bwt, Catalog { order: Order::Unknown, ..catalog });
-        if self.both_strands { with_paired_strands(index) } else { Ok(index) }
+        let mut index = Index::new(bwt, Catalog { order: Order::Unknown, ..catalog });
+        let names_pairs =
+            names.as_ref().is_some_and(|list| 2 * list.len() == index.catalog.strings);
+        if self.both_strands || names_pairs {
+            index = match with_paired_strands(index) {
+                Err(error) if !self.both_strands && error.kind() == ErrorKind::UnpairedStrands => {
+                    let why = format!("the list has a name for every other string, but {error}");
+                    return Err(Error::refused(why));
+                }
+                paired => paired?,
+            };
+        }
+        names.map(|list| list.name(&mut index)).transpose()?;
+        Ok(index)
     }
 
     fn read_letters(&self, input: impl Read) -> Result<SymbolVec> {
