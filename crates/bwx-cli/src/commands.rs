@@ -12,6 +12,7 @@ mod import;
 mod locate;
 mod lookup;
 mod man;
+mod mem;
 mod merge;
 mod optimize;
 mod reorder;
@@ -33,6 +34,7 @@ pub(crate) enum Command {
     Explain(explain::Args),
     Count(count::Args),
     Locate(locate::Args),
+    Mem(mem::Args),
     Lookup(lookup::Args),
     Dict(dict::Args),
     Scan(scan::Args),
@@ -56,6 +58,7 @@ impl Command {
             Self::Explain(args) => explain::run(args, console),
             Self::Count(args) => count::run(args, console),
             Self::Locate(args) => locate::run(args, console),
+            Self::Mem(args) => mem::run(args, console),
             Self::Lookup(args) => lookup::run(args, console),
             Self::Dict(args) => dict::run(args, console),
             Self::Scan(args) => scan::run(args, console),

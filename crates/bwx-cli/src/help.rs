@@ -13,7 +13,7 @@ pub(crate) const GENERAL: &str = "General options";
 const GROUPS: [(&str, &[&str]); 7] = [
     ("Build", &["build", "reorder", "merge", "optimize"]),
     ("Inspect", &["stats", "extract", "verify", "explain"]),
-    ("Search an index", &["count", "locate", "lookup"]),
+    ("Search an index", &["count", "locate", "mem", "lookup"]),
     ("Match many patterns", &["dict", "scan"]),
     ("Convert", &["convert", "export", "import"]),
     ("Set up", &["completions", "man"]),

@@ -8,6 +8,7 @@ mod console;
 mod help;
 mod interrupt;
 mod limits;
+mod lines;
 mod queries;
 mod saving;
 mod units;

@@ -1,24 +1,22 @@
 //! `bwx count`.
 
-use std::io::Write;
-
-use bwx::Catalog;
 use bwx::bwx_core::Rank;
-use bwx::output::Output;
-use bwx::query::Searcher;
+use bwx::query::{Options, Searcher};
 
 use crate::console::Console;
-use crate::queries::{Answer, Batch, QueryArgs, write_field};
+use crate::lines::Lines;
+use crate::queries::{Answer, Batch, QueryArgs};
 
 const EXAMPLES: &str = "\
 Examples:
   bwx count reads.bwx GATTACA ACGT
-  bwx count reads.bwx --queries kmers.txt";
+  bwx count reads.bwx --queries kmers.txt
+  bwx count genomes.bwx --degenerate --mismatches 1 GTGYCAGCMGCCGCGGTAA";
 
 /// Count patterns in an index
 ///
-/// Prints each pattern's name and its number of exact occurrences, overlaps included. An index
-/// built with --both-strands counts those on either strand.
+/// Prints each pattern's name and its number of occurrences, overlaps included. An index built with
+/// --both-strands or --orient counts those on either strand.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
@@ -27,23 +25,22 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args, console: &Console) -> anyhow::Result<()> {
-    args.query.run::<Counts>("count", console)
+    let (index, lines) = args.query.open("count", console)?;
+    args.query.answer(&index, lines, &mut Counts(args.query.options()), console)
 }
 
-struct Counts;
+struct Counts(Options);
 
 impl Answer for Counts {
     fn write(
+        &mut self,
         searcher: &mut Searcher<'_, impl Rank>,
-        _: &Catalog,
         batch: &Batch,
-        output: &mut Output,
+        lines: &mut Lines,
     ) -> bwx::Result<()> {
-        for (pattern, count) in searcher.count(&batch.patterns()).into_iter().enumerate() {
-            batch.write_name(pattern, output)?;
-            write_field(count, output)?;
-            output.write_all(b"\n")?;
-        }
-        Ok(())
+        let counts = searcher.count_with(&batch.patterns(), self.0)?;
+        Ok(lines.write(counts.len(), |at, text| {
+            text.name(batch.name(at)).field(counts[at]).end_line()
+        })?)
     }
 }

@@ -17,7 +17,9 @@ Examples:
 /// Print the strings of a .bwx file
 ///
 /// One string a line, or FASTA if names are stored; in input order unless that was forgotten.
-/// Strings come out as they went in: --both-strands and --reverse are undone.
+/// Strings come out as they went in: --both-strands, --orient and --reverse are undone. But DNA and
+/// protein come back in upper case, so soft-masking is lost, and DNA with T for U and N for other
+/// codes; an index built with --alphabet bytes gives every letter back.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {

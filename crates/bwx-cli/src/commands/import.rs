@@ -8,6 +8,7 @@ use bwx::exchange::{Format, Importer};
 use crate::arguments::{AlphabetArg, parse_terminator};
 use crate::console::Console;
 use crate::help::wrong_usage;
+use crate::queries::refuse_two_stdins;
 use crate::saving::SaveArgs;
 
 const TEXT: &str = "Options for text";
@@ -15,6 +16,7 @@ const TEXT: &str = "Options for text";
 const EXAMPLES: &str = "\
 Examples:
   bwx import reads.fmd --from fmd -o reads.bwx
+  bwx import human.fmd --from fmd --names human.fmd.len.gz -o human.bwx
   bwx import comp_msbwt.npy --from npy -o reads.bwx
   bwx import reads.ebwt --from text --ascii-order -o reads.bwx";
 
@@ -35,6 +37,9 @@ pub(crate) struct Args {
     /// Each string is followed by its reverse complement, as ropebwt builds by default
     #[arg(long)]
     both_strands: bool,
+    /// The records' names, one a line and perhaps with their lengths, as in ropebwt3's .len.gz
+    #[arg(long, value_name = "FILE")]
+    names: Option<PathBuf>,
     /// The DNA was sorted with N before T, as by optimalBWT, BCR and grlBWT
     #[arg(long, help_heading = TEXT)]
     ascii_order: bool,
@@ -73,8 +78,10 @@ pub(crate) fn run(args: Args, console: &Console) -> anyhow::Result<()> {
         Source::Bre => Importer::new(Format::Bre),
         Source::Npy => Importer::new(Format::Npy),
     };
-    let destination = args.save.create(&[&args.file])?;
-    let importer = importer.both_strands(args.both_strands);
+    let inputs: Vec<_> = args.names.iter().chain([&args.file]).collect();
+    refuse_two_stdins("import", &inputs)?;
+    let destination = args.save.create(&inputs)?;
+    let importer = importer.both_strands(args.both_strands).names(args.names.clone());
     let index = importer.open(&args.file, &|event| console.show(event))?;
     destination.save(Stored::Index(index), console)
 }

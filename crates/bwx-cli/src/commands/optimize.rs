@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use bwx::{Stage, Stored};
+use bwx::{SampleRate, Stage, Stored};
 
 use crate::console::Console;
 use crate::saving::SaveArgs;
@@ -14,7 +14,8 @@ Examples:
 
 /// Bring an existing BWT or XBW to the fewest runs
 ///
-/// The original input is not needed. Numbers and names stay with their records.
+/// The original input is not needed. Numbers and names stay with their records. Position samples
+/// are chosen anew, which makes locate fast on a repetitive index that had none by runs.
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
@@ -34,6 +35,9 @@ pub(crate) fn run(args: Args, console: &Console) -> anyhow::Result<()> {
     console.stage(Stage::Ordering);
     let runs_before = stored.run_count();
     let mut stored = stored.optimized().map_err(|error| error.in_file(&args.file))?;
+    if let Stored::Index(index) = &mut stored {
+        index.set_sample_rate(SampleRate::Auto);
+    }
     if args.forget_order {
         stored.forget_order();
     }
