@@ -1,12 +1,12 @@
 //! Everything that goes to standard error: progress, notices, the closing
 //! summary and errors.
 
-use std::fmt::Display;
+use std::fmt::{self, Display};
 use std::io::{self, IsTerminal, Write};
 use std::time::{Duration, Instant};
 
-use bwx::{Event, Notice};
-use indicatif::{ProgressBar, ProgressStyle};
+use bwx::{Control, Event, Notice};
+use indicatif::{ProgressBar, ProgressState, ProgressStyle};
 
 use crate::advice;
 use crate::units::{Bytes, Count};
@@ -23,11 +23,21 @@ pub(crate) struct Console {
 
 impl Console {
     pub(crate) fn new(quiet: bool) -> Self {
-        let progress = (!quiet && io::stderr().is_terminal()).then(|| {
-            let style = ProgressStyle::with_template("{spinner} {elapsed} {msg}");
-            ProgressBar::new_spinner().with_style(style.expect("the template is valid"))
-        });
+        let progress = (!quiet && io::stderr().is_terminal()).then(ProgressBar::new_spinner);
         Self { quiet, started: Instant::now(), progress }
+    }
+
+    /// Adds to the progress line how far the library's pass over an index has come.
+    pub(crate) fn watch(&self, control: Control) {
+        let share = move |_: &ProgressState, line: &mut dyn fmt::Write| {
+            if let Some(share) = control.progress() {
+                let _ = write!(line, " ({:.0}% of this pass)", 100.0 * share);
+            }
+        };
+        if let Some(progress) = &self.progress {
+            let style = ProgressStyle::with_template("{spinner} {elapsed} {msg}{share}");
+            progress.set_style(style.expect("the template is valid").with_key("share", share));
+        }
     }
 
     /// Shows what is being done, until the next stage or the end of the command.
@@ -83,7 +93,16 @@ impl Console {
         self.print(format_args!("error: {message}"));
     }
 
-    /// Takes the progress line off the screen for good, as results are about to be printed.
+    /// Clears the progress line for results on standard output, unless that is a file. Through a
+    /// pipe they may reach the screen too, where the line would cut into them.
+    pub(crate) fn make_way(&self) {
+        let is_file = || std::fs::metadata("/dev/stdout").is_ok_and(|stdout| stdout.is_file());
+        if self.progress.as_ref().is_some_and(|progress| !progress.is_finished() && !is_file()) {
+            self.clear();
+        }
+    }
+
+    /// Takes the progress line off the screen for good.
     pub(crate) fn clear(&self) {
         if let Some(progress) = &self.progress {
             progress.finish_and_clear();

@@ -65,7 +65,7 @@ pub fn main() -> ExitCode {
 fn run(cli: Cli, console: &Console) -> anyhow::Result<()> {
     let threads = limits::fit_threads(cli.threads.map_or(0, |threads| threads.get().into()));
     interrupt::clean_up_on_signals()?;
-    rayon::ThreadPoolBuilder::new().num_threads(threads).build_global()?;
+    console.watch(bwx::Control::of_process(threads)?);
     cli.command.run(console)
 }
 

@@ -53,14 +53,14 @@ impl<'a> Lines<'a> {
             (task * task_len..count.min((task + 1) * task_len)).for_each(|item| spell(item, text));
         });
         for text in self.texts.iter().filter(|text| !text.0.is_empty()) {
-            self.console.inspect(|console| console.clear());
+            self.console.inspect(|console| console.make_way());
             self.output.write_all(&text.0)?;
         }
         Ok(())
     }
 
     pub(crate) fn finish(self) -> anyhow::Result<()> {
-        self.console.inspect(|console| console.clear());
+        self.console.inspect(|console| console.make_way());
         Ok(self.output.finish()?)
     }
 }

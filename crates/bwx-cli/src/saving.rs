@@ -129,9 +129,8 @@ pub(crate) fn text_output(
     inputs: &[impl AsRef<Path>],
     console: &Console,
 ) -> anyhow::Result<Output> {
-    // Results may reach the screen through a pipe too, where a progress line would cut into them.
     if path == Path::new("-") {
-        console.clear();
+        console.make_way();
     }
     Ok(Output::create_compressed(path, inputs)?)
 }
