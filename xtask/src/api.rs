@@ -26,9 +26,10 @@ pub(crate) fn provide_checker() -> Result<PathBuf> {
     let checker = folder.join("bin/cargo-semver-checks");
     if !checker.exists() {
         eprintln!("installing cargo-semver-checks");
-        // Optimising it would take far longer than it then saves.
         let mut install = cargo("install cargo-semver-checks --quiet --locked --debug");
         install.args(["--version", CHECKER_VERSION]).arg("--root").arg(&folder);
+        // Its own debug profile optimises the dependencies, which takes far longer than it saves.
+        install.args(["--config", r#"profile.dev.package."*".opt-level=0"#]);
         install.env("CARGO_PROFILE_DEV_DEBUG", "false").run()?;
     }
     Ok(checker)

@@ -88,6 +88,11 @@ impl Data {
                 open(&unpack("wamerican-insane")?.join("usr/share/dict/american-english-insane"))?,
                 out,
             ),
+            "words1k.txt" => {
+                let words = self.read("words.txt")?.split(b'\n').collect::<Result<Vec<_>, _>>()?;
+                let mut spaced = words.iter().step_by((words.len() / 1000).max(1)).take(1000);
+                spaced.try_for_each(|word| write_line(word, out))
+            }
             "prose.txt" => {
                 copy(open(&unpack("dict-gcide")?.join("usr/share/dictd/gcide.dict.dz"))?, out)
             }

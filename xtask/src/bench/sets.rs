@@ -64,8 +64,11 @@ pub(super) const AWKWARD_SETS: &[Set] = &[
 ];
 
 /// The automaton's inputs: a name, the patterns and the text.
-pub(super) const DICTIONARIES: &[[&str; 3]] =
-    &[["kmers", "kmers.txt", "haystack.txt"], ["words", "words.txt", "prose.txt"]];
+pub(super) const DICTIONARIES: &[[&str; 3]] = &[
+    ["kmers", "kmers.txt", "haystack.txt"],
+    ["words", "words.txt", "prose.txt"],
+    ["words1k", "words1k.txt", "prose.txt"],
+];
 
 pub(super) fn all() -> impl Iterator<Item = &'static Set> {
     REAL_SETS.iter().chain(REPETITIVE_SETS).chain(AWKWARD_SETS).chain([&VIRUS10])
