@@ -19,7 +19,8 @@ fn with_reads(letters: &str, count: usize, length: usize) -> Sandbox {
 /// The amount that a refusal asks for.
 fn amount_in(error: &str) -> &str {
     assert!(error.contains("--memory"), "{error}");
-    error.split_whitespace().last().unwrap()
+    let is_amount = |word: &&str| word.strip_suffix('M').is_some_and(|n| n.parse::<u32>().is_ok());
+    error.split([' ', ';', '\n']).find(is_amount).unwrap_or_else(|| panic!("{error}"))
 }
 
 fn assert_the_budget_named_gives_the_same_bytes(sandbox: &Sandbox, options: &str) {

@@ -1,15 +1,18 @@
 //! Construction of the BWT.
 //!
-//! Two engines give the same symbols. `columns` inserts one column of letters at a time, and is
-//! fast on short strings; `cuts` makes long strings short for it. `suffix_array` calls libsais, and
-//! takes whatever cannot be cut. `plan` chooses among them.
+//! Three engines give the same symbols. `repeats` sorts only the distinct phrases of input that
+//! repeats, and `intake` tells whether it does. `columns` inserts one column of letters at a time, and
+//! is fast on short strings; `cuts` makes long strings short for it. `suffix_array` calls libsais, and
+//! takes whatever cannot be cut. `plan` chooses among these last.
 
 mod apart;
+mod chance;
 mod columns;
 mod cuts;
 mod intake;
 mod plan;
 mod planes;
+mod repeats;
 mod suffix_array;
 #[cfg(test)]
 mod tests;
@@ -18,9 +21,11 @@ mod text;
 use bwx_core::{Alphabet, Strings, SymbolVec};
 
 pub use apart::apart;
+pub use chance::construct_by_chance;
 use cuts::Cuts;
-pub use intake::{Forecast, Intake};
+pub use intake::Intake;
 use plan::Plan;
+pub use repeats::Forecast;
 use text::{Pieces, Text};
 
 /// Input gets one thread for so many symbols, as a thread takes time to start.
@@ -79,9 +84,13 @@ pub fn construct_with_progress(
 }
 
 /// The BWT by the engines that sort every suffix, in the dense layout.
-fn sort_all(strings: Strings, progress: &mut dyn FnMut(f64)) -> Result<SymbolVec, Error> {
+fn sort_all(
+    strings: Strings,
+    may_cut: bool,
+    progress: &mut dyn FnMut(f64),
+) -> Result<SymbolVec, Error> {
     let text = Text::new(strings);
-    let plan = Plan::choose(&text);
+    let plan = Plan::choose(&text, may_cut);
     run(text, plan, progress)
 }
 
@@ -103,7 +112,7 @@ fn run(mut text: Text, plan: Plan, progress: &mut dyn FnMut(f64)) -> Result<Symb
 /// included, in constant time. `longest` is the length of the longest string.
 ///
 /// Short DNA strings need about 0.9 bytes a symbol. For long strings the figure is that of the worst
-/// case, in which they cannot be cut; most need a third of it.
+/// case, in which they cannot be cut; most need a third of it, and those that repeat far less.
 pub fn construct_memory(
     alphabet: Alphabet,
     strings: usize,
@@ -123,8 +132,9 @@ pub fn construct_memory(
         // The text becomes windows, these give way to slabs, and those to the result.
         bytes(text + windows, 18).max(bytes(slabs, 44)).max(bytes(slabs / 2 + result, 8))
     } else {
-        let index = if symbols > suffix_array::WIDEST_NARROW_TEXT { 512 } else { 256 };
-        bytes(text + codes + index + result.max(slabs), 64)
+        let sorting =
+            if symbols > suffix_array::WIDEST_NARROW_TEXT { 128 + 512 } else { codes + 256 };
+        bytes(text + sorting + result.max(slabs), 64)
     };
     data.saturating_add((4 + rayon::current_num_threads()) << 20)
 }

@@ -9,4 +9,4 @@ pub mod tables;
 pub use bwx_core;
 pub use construct::{Error, construct, construct_memory, construct_with_progress};
 #[doc(hidden)]
-pub use construct::{Forecast, Intake, apart};
+pub use construct::{Forecast, Intake, apart, construct_by_chance};

@@ -33,7 +33,6 @@ pub(super) fn always_short(alphabet: Alphabet) -> usize {
 pub(super) enum Rounds {
     Cheapest,
     /// No round at all means libsais alone.
-    #[cfg_attr(not(test), expect(dead_code))]
     AtMost(usize),
 }
 
@@ -49,10 +48,10 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub(super) fn choose(text: &Text) -> Plan {
+    pub(super) fn choose(text: &Text, may_cut: bool) -> Plan {
         let slabs = 16 * rayon::current_num_threads();
         Plan {
-            cut_below: choose_cuts(text),
+            cut_below: may_cut.then(|| choose_cuts(text)).flatten(),
             rounds: Rounds::Cheapest,
             // A slab and its insertions should fit the second-level cache. The work between rounds
             // grows with the number of slabs, so a huge text gets larger ones.

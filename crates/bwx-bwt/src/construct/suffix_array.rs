@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use bwx_core::{Buffer, SymbolVec, prefetch};
+use libsais_rs::{libsais16, libsais16x64};
 use rayon::prelude::*;
 
 use super::Error;
@@ -17,9 +18,60 @@ enum Ranks {
     Wide(Buffer<u16>),
 }
 
-enum Positions {
-    Narrow(Buffer<i32>),
+/// A suffix array.
+pub(super) enum Positions {
+    Narrow(Buffer<i32>, usize),
     Wide(Buffer<i64>),
+}
+
+impl Positions {
+    /// Sorts the suffixes of a text of numbers below `symbols`, which is changed only meanwhile.
+    pub(super) fn of_numbers(
+        text: &mut [u32],
+        symbols: usize,
+        widest_narrow_text: usize,
+    ) -> Result<Positions, Error> {
+        // The columns run beside this, and make better use of a thread.
+        let (len, threads) = (text.len(), (threads() / 2).max(1));
+        // Room for its buckets lets libsais count the symbols less often.
+        let spare = (6 * symbols).min(len);
+        if len.max(symbols) + spare <= widest_narrow_text {
+            let (text, mut out) = (bytemuck::cast_slice_mut(text), Buffer::zeroed(len + spare));
+            check_status(libsais_rs::libsais_int_omp(
+                text,
+                &mut out,
+                symbols as i32,
+                spare as i32,
+                threads,
+            ))?;
+            return Ok(Positions::Narrow(out, len));
+        }
+        let (mut text, mut out) =
+            (Vec::from_iter(text.iter().map(|&n| n.into())), Buffer::zeroed(len));
+        check_status(libsais16x64::libsais16x64_long_omp(
+            &mut text,
+            &mut out,
+            symbols as i64,
+            0,
+            threads.into(),
+        ))?;
+        Ok(Positions::Wide(out))
+    }
+
+    pub(super) fn len(&self) -> usize {
+        match self {
+            Positions::Narrow(_, len) => *len,
+            Positions::Wide(positions) => positions.len(),
+        }
+    }
+
+    #[inline]
+    pub(super) fn get(&self, row: usize) -> usize {
+        match self {
+            Positions::Narrow(positions, _) => positions[row] as usize,
+            Positions::Wide(positions) => positions[row] as usize,
+        }
+    }
 }
 
 /// The sorted suffixes of some stretches of text, each ended by a terminator.
@@ -60,53 +112,45 @@ impl SortedSuffixes {
         stretches: impl Iterator<Item = Range<usize>> + Clone,
         widest_narrow_text: usize,
     ) -> Result<SortedSuffixes, Error> {
-        use libsais_rs::{libsais16, libsais16x64, libsais64};
-        let ranks = if text.fits_bytes() {
-            Ranks::Narrow(gather(text, stretches))
+        let len: usize = stretches.clone().map(|stretch| stretch.len() + 1).sum();
+        let narrow = |sort: &dyn Fn(&mut [i32]) -> i32| {
+            let mut out = Buffer::zeroed(len);
+            check_status(if len == 0 { 0 } else { sort(&mut out) })?;
+            Ok::<_, Error>(Positions::Narrow(out, len))
+        };
+        if len <= widest_narrow_text && text.fits_bytes() {
+            let ranks = gather(text, stretches);
+            let positions =
+                narrow(&|out| libsais_rs::libsais_gsa_omp(&ranks, out, 0, None, threads()))?;
+            return Ok(SortedSuffixes { ranks: Ranks::Narrow(ranks), positions });
+        }
+        let ranks = gather(text, stretches);
+        let positions = if len <= widest_narrow_text {
+            narrow(&|out| libsais16::libsais16_gsa_omp(&ranks, out, 0, None, threads()))?
         } else {
-            Ranks::Wide(gather(text, stretches))
+            // The 64-bit sorter of bytes would hand any text below 2^31 to the 32-bit one, with a
+            // second array. That of 16-bit letters never does.
+            let mut out = Buffer::zeroed(len);
+            check_status(libsais16x64::libsais16x64_gsa_omp(
+                &ranks,
+                &mut out,
+                0,
+                None,
+                threads().into(),
+            ))?;
+            Positions::Wide(out)
         };
-        let len = match &ranks {
-            Ranks::Narrow(ranks) => ranks.len(),
-            Ranks::Wide(ranks) => ranks.len(),
-        };
-        let mut positions = if len <= widest_narrow_text {
-            Positions::Narrow(Buffer::zeroed(len))
-        } else {
-            Positions::Wide(Buffer::zeroed(len))
-        };
-        check_status(match (&ranks, &mut positions) {
-            _ if len == 0 => 0,
-            (Ranks::Narrow(text), Positions::Narrow(out)) => {
-                libsais_rs::libsais_gsa_omp(text, out, 0, None, threads()).into()
-            }
-            (Ranks::Wide(text), Positions::Narrow(out)) => {
-                libsais16::libsais16_gsa_omp(text, out, 0, None, threads()).into()
-            }
-            (Ranks::Narrow(text), Positions::Wide(out)) => {
-                libsais64::libsais64_gsa_omp(text, out, 0, None, threads().into())
-            }
-            (Ranks::Wide(text), Positions::Wide(out)) => {
-                libsais16x64::libsais16x64_gsa_omp(text, out, 0, None, threads().into())
-            }
-        })?;
-        Ok(SortedSuffixes { ranks, positions })
+        Ok(SortedSuffixes { ranks: Ranks::Wide(ranks), positions })
     }
 
     pub(super) fn len(&self) -> usize {
-        match &self.positions {
-            Positions::Narrow(positions) => positions.len(),
-            Positions::Wide(positions) => positions.len(),
-        }
+        self.positions.len()
     }
 
     /// Where the suffix of `row` starts, counted in the stretches and their terminators.
     #[inline]
     pub(super) fn position(&self, row: usize) -> usize {
-        match &self.positions {
-            Positions::Narrow(positions) => positions[row] as usize,
-            Positions::Wide(positions) => positions[row] as usize,
-        }
+        self.positions.get(row)
     }
 
     /// The rank before each suffix: its code plus 1, or 0 before a whole stretch.

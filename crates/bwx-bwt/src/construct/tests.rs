@@ -6,7 +6,7 @@ use proptest::test_runner::{RngAlgorithm, RngSeed, TestRng};
 
 use super::plan::{Plan, Rounds};
 use super::text::Text;
-use super::{construct, construct_with_progress, run};
+use super::{Intake, construct, construct_by_chance, construct_with_progress, run};
 
 fn naive_bwt(alphabet: Alphabet, strings: &[Vec<u8>]) -> Vec<Symbol> {
     let encode = |string: &Vec<u8>| string.iter().map(|&l| alphabet.encode(l).unwrap()).collect();
@@ -57,6 +57,26 @@ fn collection() -> impl Strategy<Value = (Alphabet, Vec<Vec<u8>>)> {
     )
 }
 
+/// Strings that each come from an earlier one by a change: a letter, a run or a tandem repeat put
+/// in, or a stretch taken out.
+fn versions() -> impl Strategy<Value = (Alphabet, Vec<Vec<u8>>)> {
+    prop::sample::select(letter_sets()).prop_flat_map(|(alphabet, letters)| {
+        let string =
+            |longest| prop::collection::vec(prop::sample::select(letters.clone()), 0..longest);
+        let change = (any::<[prop::sample::Index; 2]>(), 0usize..40, string(9), 0usize..14);
+        (string(400), prop::collection::vec(change, 0..40)).prop_map(move |(root, changes)| {
+            let mut strings = vec![root];
+            for ([parent, place], removed, unit, copies) in changes {
+                let mut string = parent.get(&strings).clone();
+                let start = place.index(string.len() + 1);
+                string.splice(start..string.len().min(start + removed), unit.repeat(copies));
+                strings.push(string);
+            }
+            (alphabet, strings)
+        })
+    })
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
@@ -80,6 +100,18 @@ proptest! {
             prop_assert!(bwt.iter().eq(want.iter().copied()), "{plan:?}");
         }
     }
+
+    #[test]
+    fn every_parse_gives_the_bwt(
+        (alphabet, strings) in prop_oneof![collection(), versions()],
+        mut dice: [u8; 8],
+        per_part in 1usize..30,
+    ) {
+        dice[0] = 1;
+        let parts = strings.chunks(per_part).map(|part| Strings::from_letters(alphabet, part).unwrap());
+        let bwt = construct_by_chance(parts.collect(), dice).unwrap();
+        prop_assert!(bwt.iter().eq(naive_bwt(alphabet, &strings)));
+    }
 }
 
 #[test]
@@ -102,7 +134,7 @@ fn chosen_plans_agree_with_libsais_on_large_input() {
     let gapped = [&genome[..300_000], &[b'N'; 50_000], &genome[100_000..]].concat();
     let cases = [(reads, false), (vec![genome, gapped], true), (vec![vec![b'A'; 300_000]], false)];
     for (strings, is_cut) in cases {
-        let plan = Plan::choose(&text(Alphabet::Dna, &strings));
+        let plan = Plan::choose(&text(Alphabet::Dna, &strings), true);
         assert_eq!(plan.cut_below.is_some(), is_cut);
         let libsais = Plan { cut_below: None, rounds: Rounds::AtMost(0), ..plan };
         let want = run(text(Alphabet::Dna, &strings), libsais, &mut |_| {}).unwrap();
@@ -137,5 +169,56 @@ fn a_job_of_the_callers_pool_may_wait_for_the_result() {
         pool.install(|| construct_with_progress(strings.clone(), queue_job)).unwrap();
         built.send(()).expect("the job still waits");
         assert_eq!(reports.recv().unwrap(), Ok(()));
+    }
+}
+
+/// Each kind goes in record by record, and must come out as the other engines have it.
+#[test]
+fn parsing_is_chosen_for_what_repeats_and_given_up_for_what_does_not() {
+    let mut rng = TestRng::deterministic_rng(RngAlgorithm::ChaCha);
+    let mut random = |letters: &[u8], len: usize| -> Vec<u8> {
+        (0..len).map(|_| letters[rng.next_u32() as usize % letters.len()]).collect()
+    };
+    let relatives = |root: &[u8], count: usize| -> Vec<Vec<u8>> {
+        let mut member = root.to_vec();
+        let next = |number: usize| {
+            member.swap(number * 7919 % root.len(), number * 104_729 % root.len());
+            member.clone()
+        };
+        (0..count).map(next).collect()
+    };
+    let (genome, other) = (random(b"ACGT", 4000), random(b"ACGGGCCT", 3000));
+    let with_gap = |gap: Vec<u8>| [&genome[..1000], &gap, &genome[1000..]].concat();
+    let contig = |number: usize| genome[number * 31 % 3000..][..400 + number % 600].to_vec();
+    let novel: Vec<Vec<u8>> = (0..50).map(|_| random(b"ACGT", 100_000)).collect();
+    let cases = [
+        ("copies", Alphabet::Dna, vec![genome.clone(); 400], true),
+        (
+            "species",
+            Alphabet::Dna,
+            [relatives(&genome, 300), relatives(&other, 300)].concat(),
+            true,
+        ),
+        ("gaps", Alphabet::Dna, (0..400).map(|n| with_gap(vec![b'N'; 7 * n])).collect(), true),
+        (
+            "tandems",
+            Alphabet::Dna,
+            (0..400).map(|n| with_gap(other[..n % 50].repeat(n / 4))).collect(),
+            true,
+        ),
+        ("contigs", Alphabet::Dna, (0..2500).map(contig).collect(), true),
+        ("text", Alphabet::Bytes, relatives(&random(b"etaoin shrdlu.\n", 4000), 400), true),
+        ("novel", Alphabet::Dna, novel[..15].to_vec(), false),
+        ("novel after all", Alphabet::Dna, [relatives(&genome, 300), novel].concat(), false),
+    ];
+    for (kind, alphabet, strings, is_parsed) in cases {
+        let mut intake = Intake::new(alphabet);
+        for part in strings.chunks(7) {
+            intake.push(Strings::from_letters(alphabet, part).unwrap(), usize::MAX).unwrap();
+        }
+        assert_eq!(intake.held().is_none(), is_parsed, "{kind}");
+        let all = Strings::from_letters(alphabet, &strings).unwrap();
+        let want = super::sort_all(all, true, &mut |_| {}).unwrap();
+        assert!(intake.finish(true, &mut |_| {}).unwrap() == want, "{kind}");
     }
 }

@@ -7,6 +7,9 @@ use bwx_io::sequences::{BatchSize, Reader};
 
 use crate::{Error, Notice, Result};
 
+/// The least that a build needs beside the window of a decompressor.
+const ROOM_BESIDE_WINDOW: usize = 32 << 20;
+
 /// Consecutive records, with a name for each if names are kept.
 pub(crate) struct Records {
     pub(crate) strings: Strings,
@@ -78,6 +81,20 @@ impl Source for Reader {
 
     fn progress(&self) -> (u64, Option<u64>) {
         self.progress()
+    }
+
+    fn reserve(&mut self, budget: usize) -> usize {
+        // A header gives only a bound, and a short stream touches little of its window. So one that
+        // leaves no room gets a share, and reading fails if it really takes more.
+        let window = self.window_bytes();
+        let fits = window.saturating_add(ROOM_BESIDE_WINDOW) <= budget;
+        let held = if fits { window } else { window.min(budget / 4) };
+        self.limit_window(held.max(budget / 4));
+        held
+    }
+
+    fn may_change_alphabet(&self) -> bool {
+        self.may_change_alphabet()
     }
 
     fn would_have_names(&mut self) -> bool {
