@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use bwx_core::internal::lanes::{interleave, jobs_per_task};
+use bwx_core::internal::lanes::jobs_per_task;
 use bwx_core::internal::{Meter, Stepper};
 use bwx_core::{Rank, Strings, Symbol, accelerated};
 use rayon::prelude::*;
@@ -226,8 +226,10 @@ fn spell_pieces<R: Rank>(
     out.letters.clear();
     out.spans.resize(pieces.len(), 0..0);
     let mut as_sampled = true;
-    interleave(
+    stepper.interleave(
         pieces.len(),
+        #[inline(always)]
+        |lane: &Lane| [lane.row],
         #[inline(always)]
         |job, lane: &mut Lane| {
             let piece = pieces[job];
@@ -236,7 +238,6 @@ fn spell_pieces<R: Rank>(
             // A first piece is allowed one step more, on which it must meet the terminator.
             lane.limit = piece.len.map_or(usize::MAX, |len| len + piece.to_row.map_or(1, |_| 0));
             lane.backwards.clear();
-            stepper.prefetch(lane.row);
         },
         #[inline(always)]
         |lane| {

@@ -3,7 +3,7 @@
 //! Walks start at every string's end and at every marked row, and stop at the next marked row.
 //! Following these links then crosses a string in strides.
 
-use bwx_core::internal::lanes::{interleave, jobs_per_task};
+use bwx_core::internal::lanes::{interleave_in_stages, jobs_per_task};
 use bwx_core::internal::{Meter, Stepper};
 use bwx_core::{Rank, Symbol, accelerated};
 use rayon::prelude::*;
@@ -19,9 +19,12 @@ pub(crate) trait Paths: Sync {
     /// The letters and terminators of all strings.
     fn rows(&self) -> usize;
 
-    fn prefetch(&self, node: usize);
+    /// The two halves of a prefetch, as in a [`Stepper`].
+    fn prefetch_early(&self, node: usize);
 
-    /// The letters up to what comes next, which is prefetched.
+    fn prefetch_late(&self, node: usize);
+
+    /// The letters up to what comes next.
     fn hop(&self, node: usize) -> (usize, Hop);
 }
 
@@ -41,14 +44,18 @@ impl<R: Rank> Paths for Stepper<'_, R> {
     }
 
     #[inline(always)]
-    fn prefetch(&self, row: usize) {
-        self.prefetch(row);
+    fn prefetch_early(&self, row: usize) {
+        self.prefetch_early(row);
+    }
+
+    #[inline(always)]
+    fn prefetch_late(&self, row: usize) {
+        self.prefetch_late(row);
     }
 
     #[inline(always)]
     fn hop(&self, row: usize) -> (usize, Hop) {
         let (symbol, next) = self.follow(row);
-        self.prefetch(next);
         if symbol == Symbol::TERMINATOR { (0, Hop::Start(next)) } else { (1, Hop::Node(next)) }
     }
 }
@@ -170,12 +177,15 @@ fn walk_to_marks(
     accelerated(
         #[inline(always)]
         || {
-            interleave(
+            interleave_in_stages(
                 links.len(),
+                #[inline(always)]
+                |lane: &Lane| paths.prefetch_early(lane.row),
+                #[inline(always)]
+                |lane| paths.prefetch_late(lane.row),
                 #[inline(always)]
                 |job, lane: &mut Lane| {
                     *lane = Lane { job, row: start_row(job), letters: 0 };
-                    paths.prefetch(lane.row);
                 },
                 #[inline(always)]
                 |lane| {
@@ -215,8 +225,10 @@ pub(crate) fn has_long_strings<R: Rank>(stepper: &Stepper<R>) -> bool {
         accelerated(
             #[inline(always)]
             || {
-                interleave(
+                stepper.interleave(
                     task_len.min(probes.len() - first),
+                    #[inline(always)]
+                    |lane: &Lane| [lane.row],
                     |job, lane: &mut Lane| {
                         *lane = Lane { job, row: probes.row(first + job), letters: 0 };
                     },

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use bwx_core::internal::Stepper;
-use bwx_core::internal::lanes::{interleave, jobs_per_task};
+use bwx_core::internal::lanes::jobs_per_task;
 use bwx_core::{Rank, Symbol, accelerated};
 use rayon::prelude::*;
 
@@ -47,8 +47,10 @@ fn find_in_turn<'a, R: Rank, P: AsRef<[u8]>>(
     found: &mut [Range<usize>],
 ) {
     let bwt = stepper.bwt();
-    interleave(
+    stepper.interleave(
         patterns.len(),
+        #[inline(always)]
+        |lane: &Lane<'a>| [lane.rows.start, lane.rows.end],
         #[inline(always)]
         |job, lane: &mut Lane<'a>| {
             *lane = Lane { job, unmatched: patterns[job].as_ref(), rows: 0..bwt.len() };
@@ -65,8 +67,6 @@ fn find_in_turn<'a, R: Rank, P: AsRef<[u8]>>(
                 found[lane.job] = start..end;
                 return false;
             }
-            stepper.prefetch(start);
-            stepper.prefetch(end);
             lane.unmatched = rest;
             lane.rows = start..end;
             true

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use bwx_core::internal::Stepper;
-use bwx_core::internal::lanes::{interleave, jobs_per_task};
+use bwx_core::internal::lanes::jobs_per_task;
 use bwx_core::{Alphabet, Rank, Symbol, accelerated};
 use rayon::prelude::*;
 
@@ -144,8 +144,12 @@ impl<R: Rank> Search<'_, R> {
         accelerated(
             #[inline(always)]
             || {
-                interleave(
+                self.stepper.interleave(
                     patterns.len(),
+                    #[inline(always)]
+                    |lane: &Lane| {
+                        lane.stack.last().map_or([0; 2], |next| [next.rows.start, next.rows.end])
+                    },
                     |job, lane: &mut Lane| {
                         let (rows, unmatched) = (0..self.stepper.bwt().len(), patterns[job].len());
                         lane.stack.clear();
@@ -205,10 +209,6 @@ impl<R: Rank> Search<'_, R> {
                     });
                 }
             }),
-        }
-        if let Some(next) = stack.last() {
-            self.stepper.prefetch(next.rows.start);
-            self.stepper.prefetch(next.rows.end);
         }
     }
 }

@@ -101,6 +101,11 @@ impl Buckets {
         self.before[value >> self.shift]..self.before[(value >> self.shift) + 1]
     }
 
+    #[inline(always)]
+    pub(super) fn prefetch(&self, value: usize) {
+        bwx_core::prefetch(&self.before[value >> self.shift]);
+    }
+
     pub(super) fn ranges(&self) -> impl Iterator<Item = Range<usize>> {
         self.before.windows(2).map(|pair| pair[0]..pair[1])
     }

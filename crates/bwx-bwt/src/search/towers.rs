@@ -27,7 +27,7 @@ use query::Successors;
 /// Samples that locate each hit in a few steps and one look-up, in space that follows the runs.
 ///
 /// They pay on long strings that repeat each other, and take about 8 bytes for every ten runs
-/// there, or 40 in memory. Making them takes about `sqrt(rows × runs)` steps and not one a row.
+/// there, or 24 in memory. Making them takes about `sqrt(rows × runs)` steps and not one a row.
 /// Samples belong to one BWT: another string order needs new ones.
 ///
 /// ```
@@ -53,8 +53,8 @@ pub struct RunSamples {
     places_by_start: Vec<u32>,
     /// Each tower's first gate row, and then the number of gate rows.
     bases: Vec<usize>,
-    /// The positions of each tower's first and last row.
-    sides: Vec<[usize; 2]>,
+    /// The position of each tower's first row, and then of the last row of each that has several.
+    positions: Vec<usize>,
     /// Made by the first query, since counting needs neither.
     tables: OnceLock<(Buckets, Successors)>,
 }
@@ -67,7 +67,7 @@ pub struct RunSampleParts {
     pub strings: Vec<usize>,
     /// The rows of each tower, less one.
     pub widths: Vec<usize>,
-    /// The position of each tower's first row and, if it has another, of its last.
+    /// The position of each tower's first row, and then of the last row of each that has several.
     pub positions: Vec<usize>,
 }
 
@@ -131,24 +131,22 @@ impl RunSamples {
     pub fn to_parts(&self) -> RunSampleParts {
         let places = self.places_by_start.iter().map(|&place| place as usize);
         let head = [self.gates.rate(), self.gates.width()].into_iter();
-        let widths: Vec<_> = self.bases.windows(2).map(|pair| pair[1] - pair[0] - 1).collect();
-        let sides = self.sides.iter().zip(&widths);
         RunSampleParts {
             strings: head.chain(self.strings.lengths()).chain(places).collect(),
-            positions: sides.flat_map(|(sides, &more)| &sides[..=more.min(1)]).copied().collect(),
-            widths,
+            widths: self.bases.windows(2).map(|pair| pair[1] - pair[0] - 1).collect(),
+            positions: self.positions.clone(),
         }
     }
 
     /// The checks made here keep every query finite and within its string. Only
     /// [`verify`](Self::verify) shows that the positions are true.
     #[doc(hidden)]
-    pub fn from_parts(bwt: &impl Rank, parts: &RunSampleParts) -> Result<Self, WalkError> {
+    pub fn from_parts(bwt: &impl Rank, parts: RunSampleParts) -> Result<Self, WalkError> {
         Self::assemble(bwt.len(), bwt.count(Symbol::TERMINATOR), parts)
             .ok_or(WalkError::ForeignSamples)
     }
 
-    fn assemble(rows: usize, count: usize, parts: &RunSampleParts) -> Option<Self> {
+    fn assemble(rows: usize, count: usize, parts: RunSampleParts) -> Option<Self> {
         let (&[rate, width], strings) = parts.strings.split_first_chunk()?;
         let (lengths, places) = strings.split_at_checked(count)?;
         let gates = Gates::new(rate, width, rows);
@@ -160,23 +158,20 @@ impl RunSamples {
             && places.len() == count
             && u32::try_from(count).is_ok()
             && places.iter().all(|&place| place < count)
-            && parts.positions.iter().all(|&position| position < rows);
+            && parts.positions.iter().all(|&position| position < rows)
+            && parts.positions.len() == parts.widths.iter().map(|&more| 1 + more.min(1)).sum();
         if !is_sound {
             return None;
         }
-        let (mut positions, mut bases) = (parts.positions.as_slice(), vec![0]);
-        let mut sides = Vec::with_capacity(parts.widths.len());
-        for &more in &parts.widths {
-            let own = positions.split_off(..=more.min(1))?;
-            sides.push([own[0], own[own.len() - 1]]);
-            bases.push(bases[bases.len() - 1] + more + 1);
-        }
-        positions.is_empty().then(|| Self {
+        let (mut bases, mut next) = (parts.widths, 0);
+        bases.iter_mut().for_each(|base| next += 1 + std::mem::replace(base, next));
+        bases.push(next);
+        Some(Self {
             gates,
             strings: Joined::new(lengths.iter().copied()),
             places_by_start: places.iter().map(|&place| place as u32).collect(),
             bases,
-            sides,
+            positions: parts.positions,
             tables: OnceLock::new(),
         })
     }
@@ -190,6 +185,10 @@ impl RunSamples {
         }
     }
 
+    fn towers(&self) -> usize {
+        self.bases.len() - 1
+    }
+
     pub(super) fn strings(&self) -> &Joined {
         &self.strings
     }
@@ -197,8 +196,8 @@ impl RunSamples {
 
 impl PartialEq for RunSamples {
     fn eq(&self, other: &Self) -> bool {
-        (self.gates, &self.strings, &self.places_by_start, &self.bases, &self.sides)
-            == (other.gates, &other.strings, &other.places_by_start, &other.bases, &other.sides)
+        (self.gates, &self.strings, &self.places_by_start, &self.bases, &self.positions)
+            == (other.gates, &other.strings, &other.places_by_start, &other.bases, &other.positions)
     }
 }
 

@@ -9,7 +9,7 @@
 use std::ops::Range;
 
 use bwx_core::internal::Stepper;
-use bwx_core::internal::lanes::{interleave, jobs_per_task};
+use bwx_core::internal::lanes::jobs_per_task;
 use bwx_core::{Layout, Rank, Symbol, SymbolVec, accelerated};
 use rayon::prelude::*;
 
@@ -66,12 +66,13 @@ impl<R: Rank> Walks<'_, R> {
     fn locate_in_turn(&self, rows: &[usize], positions: &mut [Position]) -> Result<(), WalkError> {
         let dense = self.stepper.bwt().as_symbol_vec().filter(|bwt| bwt.layout() == Layout::Dense);
         let mut outcome = Ok(());
-        interleave(
+        self.stepper.interleave(
             rows.len(),
+            #[inline(always)]
+            |lane: &Lane| [lane.row],
             #[inline(always)]
             |job, lane: &mut Lane| {
                 *lane = Lane { job, row: rows[job], ..Lane::default() };
-                self.stepper.prefetch(lane.row);
             },
             #[inline(always)]
             |lane| {
@@ -130,7 +131,6 @@ impl<R: Rank> Walks<'_, R> {
         }
         let (symbol, next) = self.stepper.follow(lane.row);
         if symbol != Symbol::TERMINATOR {
-            self.stepper.prefetch(next);
             (lane.row, lane.steps) = (next, lane.steps + 1);
         } else if let (Some(&place), Some(samples)) = (self.places_by_start.get(next), self.samples)
         {

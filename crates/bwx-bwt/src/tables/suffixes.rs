@@ -5,7 +5,6 @@
 //! enough of them. A first pass measures the pieces and links them into strings; a second writes.
 
 use bwx_core::internal::Stepper;
-use bwx_core::internal::lanes::interleave;
 use bwx_core::{Rank, Symbol, accelerated};
 use rayon::prelude::*;
 
@@ -130,12 +129,13 @@ impl<'a, R: Rank> Pieces<'a, R> {
         accelerated(
             #[inline(always)]
             || {
-                interleave(
+                self.stepper.interleave(
                     TASK.min(self.count() - first),
+                    #[inline(always)]
+                    |&(_, row, _)| [row],
                     #[inline(always)]
                     |job, lane: &mut (usize, usize, usize)| {
                         *lane = (first + job, first_row(first + job), 0);
-                        self.stepper.prefetch(lane.1);
                     },
                     #[inline(always)]
                     |(piece, row, step)| {

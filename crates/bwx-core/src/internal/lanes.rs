@@ -14,6 +14,19 @@ const ROUNDS_PER_CHECKPOINT: usize = 1 << 12;
 #[inline(always)]
 pub fn interleave<Lane: Default>(
     jobs: usize,
+    start: impl FnMut(usize, &mut Lane),
+    advance: impl FnMut(&mut Lane) -> bool,
+) {
+    interleave_in_stages(jobs, |_| (), |_| (), start, advance);
+}
+
+/// As [`interleave`], for steps that read a table to find what they read next. `early` sees a lane
+/// after each of its turns, to prefetch the first, and `late` half a round before its next turn.
+#[inline(always)]
+pub fn interleave_in_stages<Lane: Default>(
+    jobs: usize,
+    early: impl Fn(&Lane),
+    late: impl Fn(&Lane),
     mut start: impl FnMut(usize, &mut Lane),
     mut advance: impl FnMut(&mut Lane) -> bool,
 ) {
@@ -21,6 +34,7 @@ pub fn interleave<Lane: Default>(
     let mut busy = jobs.min(LANES);
     for (job, lane) in lanes[..busy].iter_mut().enumerate() {
         start(job, lane);
+        early(lane);
     }
     let (mut next_job, mut rounds) = (busy, 0usize);
     while busy > 0 {
@@ -30,16 +44,19 @@ pub fn interleave<Lane: Default>(
         rounds += 1;
         let mut turn = 0;
         while turn < busy {
-            if advance(&mut lanes[turn]) {
-                turn += 1;
-            } else if next_job < jobs {
+            let ahead = turn + busy / 2;
+            late(&lanes[if ahead < busy { ahead } else { ahead - busy }]);
+            if !advance(&mut lanes[turn]) {
+                if next_job == jobs {
+                    busy -= 1;
+                    lanes.swap(turn, busy);
+                    continue;
+                }
                 start(next_job, &mut lanes[turn]);
                 next_job += 1;
-                turn += 1;
-            } else {
-                busy -= 1;
-                lanes.swap(turn, busy);
             }
+            early(&lanes[turn]);
+            turn += 1;
         }
     }
 }

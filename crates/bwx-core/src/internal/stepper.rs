@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::lanes::interleave_in_stages;
 use crate::symbols::RunLines;
 use crate::{DnaLines, Rank, Symbol};
 
@@ -58,7 +59,54 @@ impl<'a, R: Rank> Stepper<'a, R> {
         Symbol::new(self.first_rows[1..].partition_point(|&first| first <= row) as u16)
     }
 
-    /// Asks for what a step from `row` reads.
+    /// Runs jobs as [`interleave`](super::lanes::interleave) does, and prefetches for each lane the
+    /// `rows` that its next step reads.
+    #[inline(always)]
+    pub fn interleave<Lane: Default, const N: usize>(
+        &self,
+        jobs: usize,
+        rows: impl Fn(&Lane) -> [usize; N],
+        start: impl FnMut(usize, &mut Lane),
+        advance: impl FnMut(&mut Lane) -> bool,
+    ) {
+        interleave_in_stages(
+            jobs,
+            #[inline(always)]
+            |lane| {
+                for row in rows(lane) {
+                    self.prefetch_early(row);
+                }
+            },
+            #[inline(always)]
+            |lane| {
+                for row in rows(lane) {
+                    self.prefetch_late(row);
+                }
+            },
+            start,
+            advance,
+        );
+    }
+
+    /// The first half of a prefetch. It waits for no memory.
+    #[inline(always)]
+    pub fn prefetch_early(&self, row: usize) {
+        match &self.lines {
+            Lines::Dna(dna) => dna.prefetch(row),
+            Lines::Runs(runs) => runs.prefetch_directory(row),
+            Lines::Other => self.bwt.prefetch(row),
+        }
+    }
+
+    /// The second half, once the first has arrived.
+    #[inline(always)]
+    pub fn prefetch_late(&self, row: usize) {
+        if let Lines::Runs(runs) = &self.lines {
+            runs.prefetch(row);
+        }
+    }
+
+    /// Asks for what a step from `row` reads. Among runs it waits for their directory.
     #[inline(always)]
     pub fn prefetch(&self, row: usize) {
         match &self.lines {
@@ -88,11 +136,10 @@ impl<'a, R: Rank> Stepper<'a, R> {
         (symbol, next)
     }
 
-    /// As [`follow`](Self::follow), and prefetches the new row. `None` for a whole string.
+    /// As [`follow`](Self::follow), but `None` for a whole string.
     #[inline(always)]
     pub fn step(&self, row: usize) -> Option<(Symbol, usize)> {
         let (symbol, next) = self.follow(row);
-        self.prefetch(next);
         (symbol != Symbol::TERMINATOR).then_some((symbol, next))
     }
 

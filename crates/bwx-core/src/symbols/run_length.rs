@@ -7,16 +7,18 @@ mod directory;
 mod lines;
 mod long_runs;
 mod short_runs;
+mod view;
 mod wide_runs;
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::{BLOCK, SymbolVec};
+use super::BLOCK;
 use crate::{Alphabet, Symbol, accelerated};
 use directory::Directory;
 use lines::{Line, LineStore};
+pub(crate) use view::RunLines;
 use wide_runs::WideRuns;
 
 /// The mean run length from which lines of long runs are used. They are the faster, and from twice
@@ -199,11 +201,23 @@ impl Runs {
         let line = |number| self.lines.get(first_line + number);
         let number = match encoding {
             Encoding::Short => short_runs::find_line(line, position),
-            Encoding::Long(directory) => directory.guess(position).0,
-            Encoding::Wide(wide) => wide.directory.guess(position).0,
+            Encoding::Long(directory) => directory.guess(line, position).0,
+            Encoding::Wide(wide) => wide.directory.guess(line, position).0,
             Encoding::Released => return,
         };
         crate::prefetch(line(number));
+    }
+
+    #[inline(always)]
+    fn prefetch_directory(&self, position: usize) {
+        let (Block { first_line, encoding }, position) = self.block_at(position);
+        let line = |number| self.lines.get(first_line + number);
+        match encoding {
+            Encoding::Short => crate::prefetch(line(short_runs::directory_line(position))),
+            Encoding::Long(directory) => crate::prefetch(directory.entry(line, position)),
+            Encoding::Wide(wide) => crate::prefetch(wide.directory.entry(line, position)),
+            Encoding::Released => {}
+        }
     }
 
     #[inline(always)]
@@ -271,45 +285,12 @@ impl Runs {
 
     pub(super) fn heap_bytes(&self) -> usize {
         let own_bytes = |block: &Block| match &block.encoding {
-            Encoding::Long(directory) => directory.heap_bytes(),
             Encoding::Wide(wide) => wide.heap_bytes(),
-            Encoding::Short | Encoding::Released => 0,
+            _ => 0,
         };
         size_of_val(self.blocks.as_slice())
             + self.blocks.iter().map(own_bytes).sum::<usize>()
             + self.lines.heap_bytes()
-    }
-}
-
-/// A run-length sequence whose queries make no call, for walks that take one step a symbol.
-#[derive(Clone, Copy)]
-pub(crate) struct RunLines<'a> {
-    pub(super) runs: &'a Runs,
-    pub(super) symbols: &'a SymbolVec,
-}
-
-impl RunLines<'_> {
-    /// For a symbol and a position within range.
-    #[inline(always)]
-    pub(crate) fn rank(&self, symbol: Symbol, position: usize) -> usize {
-        self.symbols.rank_before_block(symbol, position) + self.runs.rank_inlined(symbol, position)
-    }
-
-    /// The symbol, its rank, and how many rows from there on are known to hold it. The row after
-    /// the last may be among them.
-    #[inline(always)]
-    pub(crate) fn run_at(&self, position: usize) -> Option<(Symbol, usize, usize)> {
-        if position >= self.symbols.len {
-            return None;
-        }
-        let (symbol, rank, known_len) = self.runs.run_at_inlined(position);
-        Some((symbol, self.symbols.rank_before_block(symbol, position) + rank, known_len))
-    }
-
-    /// For a position within range.
-    #[inline(always)]
-    pub(crate) fn prefetch(&self, position: usize) {
-        self.runs.prefetch_inlined(position);
     }
 }
 

@@ -141,5 +141,5 @@ fn read_by_runs(sections: &Sections, bwt: &SymbolVec) -> Result<RunSamples> {
         widths: sections.integers(RUN_WIDTHS)?,
         positions: sections.integers(RUN_POSITIONS)?,
     };
-    RunSamples::from_parts(bwt, &parts).map_err(Error::damaged)
+    RunSamples::from_parts(bwt, parts).map_err(Error::damaged)
 }

@@ -9,7 +9,6 @@ use std::pin::Pin;
 use std::task::{Context, Poll, Waker};
 
 use bwx_core::internal::Stepper;
-use bwx_core::internal::lanes::interleave;
 use bwx_core::{Rank, Symbol, accelerated};
 
 /// A backward search of some letters of the query, for as long as they occur often enough.
@@ -78,8 +77,6 @@ impl<'a> Search<'a> {
         if rows.end - rows.start < self.min_count || symbol == Symbol::TERMINATOR {
             return false;
         }
-        stepper.prefetch(rows.start);
-        stepper.prefetch(rows.end);
         (self.rows, self.at, self.taken) =
             (rows, self.at.wrapping_add(self.stride), self.taken + 1);
         true
@@ -101,8 +98,10 @@ pub(super) fn run<R: Rank, T: Default>(
     accelerated(
         #[inline(always)]
         || {
-            interleave(
+            stepper.interleave(
                 queries.len(),
+                #[inline(always)]
+                |(search, ..): &(Search, _, _)| [search.rows.start, search.rows.end],
                 |job, lane: &mut (Search, usize, Logic<T>)| {
                     let future = Box::pin(logic(&probers[job], queries[job].len()));
                     *lane = (Search::default(), job, Some(future));

@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use bwx_core::internal::lanes::{interleave, jobs_per_task};
+use bwx_core::internal::lanes::{interleave_in_stages, jobs_per_task};
 use bwx_core::internal::{Meter, Stepper};
 use bwx_core::{Rank, accelerated, prefetch};
 use rayon::prelude::*;
@@ -124,8 +124,12 @@ impl Induced {
     /// Walks from each node, which has the position given, up to the next marked one.
     #[inline(always)]
     fn place_sides(&self, marks: Marks, walks: &[(usize, usize)], sides: &[[AtomicUsize; 2]]) {
-        interleave(
+        interleave_in_stages(
             walks.len(),
+            #[inline(always)]
+            |&(node, _)| self.prefetch_early(node),
+            #[inline(always)]
+            |&(node, _)| self.prefetch_late(node),
             #[inline(always)]
             |job, lane: &mut (usize, usize)| *lane = walks[job],
             #[inline(always)]
@@ -151,7 +155,12 @@ impl Paths for Induced {
     }
 
     #[inline(always)]
-    fn prefetch(&self, node: usize) {
+    fn prefetch_early(&self, node: usize) {
+        prefetch(&self.bases[node / 64]);
+    }
+
+    #[inline(always)]
+    fn prefetch_late(&self, node: usize) {
         prefetch(&self.towers[self.tower_of(node)]);
     }
 
@@ -162,7 +171,6 @@ impl Paths for Induced {
         if next >= self.nodes {
             return (height, Hop::Start(next - self.nodes - 1));
         }
-        self.prefetch(next);
         (height, Hop::Node(next))
     }
 }
@@ -195,9 +203,10 @@ pub(super) fn build<R: Rank>(bwt: &R, gates: Gates) -> Result<RunSamples, WalkEr
 
     let end_towers = induced.towers.partition_point(|tower| tower.base < count);
     let bases = induced.towers[end_towers..].iter().map(|tower| tower.base - count);
-    let bases = bases.chain([gates.rows()]).collect();
+    let bases: Vec<_> = bases.chain([gates.rows()]).collect();
     drop(induced);
-    let sides = sides.into_iter().skip(end_towers).map(|sides| sides.map(AtomicUsize::into_inner));
-    let (sides, tables) = (sides.collect(), OnceLock::new());
-    Ok(RunSamples { gates, strings, places_by_start, bases, sides, tables })
+    let firsts = sides[end_towers..].iter().map(|sides| sides[0].load(Relaxed));
+    let wide = sides[end_towers..].iter().zip(bases.windows(2)).filter(|(_, at)| at[1] - at[0] > 1);
+    let positions = firsts.chain(wide.map(|(sides, _)| sides[1].load(Relaxed))).collect();
+    Ok(RunSamples { gates, strings, places_by_start, bases, positions, tables: OnceLock::new() })
 }

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use bwx_core::internal::Stepper;
-use bwx_core::internal::lanes::interleave;
 use bwx_core::{Rank, Symbol, accelerated};
 
 use crate::invert::WalkError;
@@ -103,12 +102,13 @@ impl Gates {
         accelerated(
             #[inline(always)]
             || {
-                interleave(
+                stepper.interleave(
                     bundles.len(),
+                    #[inline(always)]
+                    |lane: &Lane| [lane.bundle.row],
                     #[inline(always)]
                     |job, lane: &mut Lane| {
                         lane.bundle = bundles[job];
-                        stepper.prefetch(lane.bundle.row);
                     },
                     #[inline(always)]
                     |lane| {
@@ -121,7 +121,6 @@ impl Gates {
                             lane.parted.clear();
                             return false;
                         }
-                        stepper.prefetch(lane.bundle.row);
                         true
                     },
                 );

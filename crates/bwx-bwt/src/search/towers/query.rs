@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use bwx_core::internal::Stepper;
-use bwx_core::internal::lanes::{interleave, jobs_per_task};
+use bwx_core::internal::lanes::{interleave_in_stages, jobs_per_task};
 use bwx_core::{Buffer, Rank, prefetch};
 use rayon::prelude::*;
 
@@ -12,6 +12,9 @@ use super::gates::{Bundle, Landing};
 use crate::invert::WalkError;
 use crate::search::Position;
 use crate::search::positions::Buckets;
+
+/// How many bundles ahead their towers are prefetched.
+const AHEAD: usize = 8;
 
 /// From the position of a gate row to that of the next (the inverse of the r-index's φ).
 #[derive(Clone, Debug)]
@@ -24,11 +27,16 @@ pub(super) struct Successors {
 impl Successors {
     /// It uses one thread: a parallel sort could steal a job that waits for this very table.
     fn new(samples: &RunSamples) -> Self {
-        let RunSamples { strings, places_by_start, sides, .. } = samples;
+        let RunSamples { strings, places_by_start, bases, positions, .. } = samples;
         let start = |rank: usize| strings.span(places_by_start[rank] as usize).start;
         let last_rank = places_by_start.len() - 1;
         let of_starts = (0..=last_rank).map(|rank| [start(rank), start(last_rank.min(rank + 1))]);
-        let of_towers = sides.windows(2).map(|pair| [pair[0][1], pair[1][0]]);
+        let (firsts, lasts) = positions.split_at(samples.towers());
+        let of_towers =
+            firsts.windows(2).zip(bases.windows(2)).scan(lasts, |lasts, (firsts, at)| {
+                let last = if at[1] - at[0] > 1 { *lasts.split_off_first()? } else { firsts[0] };
+                Some([last, firsts[1]])
+            });
         // Of equal positions the last counts, and a walk meets a tower's side before the start.
         let listed = [[0, 0]].into_iter().chain(of_starts).chain(of_towers);
 
@@ -100,7 +108,7 @@ impl RunSamples {
         out: &mut [Position],
     ) -> Result<(), WalkError> {
         let (towers, successors) = self.tables.get_or_init(|| {
-            let bases = self.bases[..self.sides.len()].iter().copied();
+            let bases = self.bases[..self.towers()].iter().copied();
             (Buckets::new(bases, self.gates.rows()), Successors::new(self))
         });
         let numbered = bundles.iter().scan(0, |next, bundle| {
@@ -111,7 +119,14 @@ impl RunSamples {
         self.gates.descend(stepper, &numbered, false, |bundle, at| landed.push((bundle, at)))?;
 
         let (mut joined, mut climbs) = (vec![0; out.len()], Vec::new());
-        for (bundle, landing) in landed {
+        for (turn, &(bundle, landing)) in landed.iter().enumerate() {
+            if let Some(&(_, Landing::GateRow(later))) = landed.get(turn + 2 * AHEAD) {
+                towers.prefetch(later);
+            }
+            if let Some(&(_, Landing::GateRow(later))) = landed.get(turn + AHEAD) {
+                let tower = towers.range(later).start.min(self.towers() - 1);
+                [&self.bases[tower], &self.positions[tower]].into_iter().for_each(prefetch);
+            }
             match landing {
                 Landing::GateRow(first) => self.add_climbs(towers, first, bundle, &mut climbs),
                 Landing::Start(rank) => {
@@ -138,10 +153,9 @@ impl RunSamples {
         let (mut row, end) = (first, first + bundle.len);
         while row < end {
             let (base, next_base) = (self.bases[tower], self.bases[tower + 1]);
-            let is_last = row + 1 == next_base;
             climbs.push(Climb {
-                position: self.sides[tower][usize::from(is_last)],
-                skipped: if is_last { 0 } else { row - base },
+                position: self.positions[tower],
+                skipped: row - base,
                 left: end.min(next_base) - row,
                 number: bundle.number + (row - first),
                 steps: bundle.steps,
@@ -153,8 +167,12 @@ impl RunSamples {
 
 /// Writes the position of each wanted row. A lane's first turn only asks for memory.
 fn climb(successors: &Successors, climbs: &[Climb], last_position: usize, joined: &mut [usize]) {
-    interleave(
+    interleave_in_stages(
         climbs.len(),
+        #[inline(always)]
+        |(climb, _): &(Climb, _)| successors.buckets.prefetch(climb.position),
+        #[inline(always)]
+        |(climb, _)| successors.prefetch(climb.position),
         #[inline(always)]
         |job, lane: &mut (Climb, bool)| *lane = (climbs[job], false),
         #[inline(always)]
@@ -168,7 +186,6 @@ fn climb(successors: &Successors, climbs: &[Climb], last_position: usize, joined
                 joined[climb.number] = climb.position + climb.steps;
                 (climb.number, climb.left) = (climb.number + 1, climb.left - 1);
             }
-            successors.prefetch(climb.position);
             climb.left > 0
         },
     );

@@ -40,7 +40,7 @@ fn any_gates_locate_any_range_in_either_layout() {
         let runs = dense.clone().into_layout(Layout::RunLength);
         let (rate, width, want) = (1 << dice.below(5), 1 << dice.below(8), all_positions(&dense));
         let samples = RunSamples::with_gates(&dense, rate, width).unwrap();
-        assert_eq!(RunSamples::from_parts(&runs, &samples.to_parts()).as_ref(), Ok(&samples));
+        assert_eq!(RunSamples::from_parts(&runs, samples.to_parts()).as_ref(), Ok(&samples));
         assert_eq!(samples.verify(&runs), Ok(()));
 
         let mut locator =
@@ -59,7 +59,7 @@ fn samples_pay_on_relatives_alone_and_follow_their_runs() {
     let mut dice = Dice(4);
     let family = bwt_of(Alphabet::Dna, &relatives(&mut dice, b"ACGT", 3000, 400));
     let samples = RunSamples::where_they_pay(&family).unwrap().unwrap();
-    assert!(samples.sides.len() < family.run_count() / 2);
+    assert!(samples.towers() < family.run_count() / 2);
     let by_runs = Samples::at_rate(&family, 1024).unwrap();
     assert_eq!(by_runs.verify_by(&family, None), Ok(()));
 
@@ -91,7 +91,7 @@ fn altered_samples_are_refused_or_fail_verification_and_never_panic() {
         };
         let at = dice.below(list.len());
         list[at] = [list[at] ^ 1, list[at] + 1 + dice.below(2000), usize::MAX][dice.below(3)];
-        let Ok(samples) = RunSamples::from_parts(&bwt, &altered) else { continue };
+        let Ok(samples) = RunSamples::from_parts(&bwt, altered) else { continue };
         accepted += 1;
         assert_eq!(samples.verify(&bwt), Err(WalkError::ForeignSamples));
         let mut locator =

@@ -3,7 +3,12 @@
 //! The rows are cut into *cells* about as long as a line. A cell's entry has its first line and the
 //! offsets at which up to three more start, so one word gives the answer with no branch to
 //! mispredict. Only a crowded cell needs a search.
+//!
+//! The entries follow the block's lines, and so share their huge pages.
 
+use super::lines::Line;
+
+const ENTRIES_PER_LINE: usize = size_of::<Line>() / size_of::<u64>();
 /// An offset in a cell, under a guard bit.
 const FIELD_BITS: u32 = 15;
 const FIELDS: usize = 3;
@@ -17,15 +22,15 @@ pub(super) fn memory(rows: usize, lines: usize) -> usize {
     size_of::<u64>().saturating_mul(lines.max(rows >> WIDEST_CELL_SHIFT))
 }
 
-#[derive(Clone)]
+#[derive(Clone, Copy)]
 pub(super) struct Directory {
-    entries: Box<[u64]>,
+    first_line: u32,
     shift: u32,
 }
 
 impl Directory {
-    /// `ends` has the row at which each line ends.
-    pub(super) fn new(ends: &[u32]) -> Self {
+    /// Appends the entries to `lines`. `ends` has the row at which each of those ends.
+    pub(super) fn append(ends: &[u32], lines: &mut Vec<Line>) -> Self {
         let (last, rows) = (ends.len() - 1, ends[ends.len() - 1] as usize);
         let shift = (3 * rows / (2 * ends.len())).ilog2().min(WIDEST_CELL_SHIFT);
         let mut line = 0;
@@ -40,36 +45,59 @@ impl Directory {
             };
             (0..FIELDS).rfold(line as u64, |entry, at| entry << FIELD_BITS | offset(at) as u64)
         };
-        Directory { entries: (0..(rows >> shift) + 2).map(entry).collect(), shift }
+        let cells = ((rows >> shift) + 2).next_multiple_of(ENTRIES_PER_LINE);
+        let entries: Vec<u64> = (0..cells).map(entry).collect();
+        lines.extend_from_slice(bytemuck::cast_slice(&entries));
+        Directory { first_line: ends.len() as u32, shift }
     }
 
-    /// The line of `position`, given the first row of each line.
+    /// The entry of the cell that holds `position`, given the block's lines by number.
     #[inline(always)]
-    pub(super) fn line(&self, position: usize, start_of: impl Fn(usize) -> usize) -> usize {
-        let (line, is_sure) = self.guess(position);
-        if is_sure { line } else { self.search(position, line, start_of) }
+    pub(super) fn entry<'a>(self, line: impl Fn(usize) -> &'a Line, position: usize) -> &'a u64 {
+        let cell = position >> self.shift;
+        let entries: &[u64; ENTRIES_PER_LINE] =
+            bytemuck::cast_ref(line(self.first_line as usize + cell / ENTRIES_PER_LINE));
+        &entries[cell % ENTRIES_PER_LINE]
+    }
+
+    /// The number of the line of `position`, given how to read a line's first row.
+    #[inline(always)]
+    pub(super) fn find<'a>(
+        self,
+        line: impl Fn(usize) -> &'a Line + Copy,
+        position: usize,
+        start_of: fn(&Line) -> usize,
+    ) -> usize {
+        let (number, is_sure) = self.guess(line, position);
+        if is_sure { number } else { self.search(line, position, number, start_of) }
     }
 
     /// The line of `position` and true, or in a crowded cell some line up to it and false.
     #[inline(always)]
-    pub(super) fn guess(&self, position: usize) -> (usize, bool) {
-        let entry = self.entries[position >> self.shift];
+    pub(super) fn guess<'a>(
+        self,
+        line: impl Fn(usize) -> &'a Line,
+        position: usize,
+    ) -> (usize, bool) {
+        let entry = *self.entry(line, position);
         let offset = (position & ((1 << self.shift) - 1)) as u64;
         let started = (((offset * ONES) | GUARDS).wrapping_sub(entry) & GUARDS).count_ones();
         ((entry >> LINE_SHIFT) as usize + started as usize, started < FIELDS as u32)
     }
 
     #[cold]
-    fn search(&self, position: usize, mut line: usize, start_of: impl Fn(usize) -> usize) -> usize {
-        let mut last = (self.entries[(position >> self.shift) + 1] >> LINE_SHIFT) as usize;
-        while line < last {
-            let middle = (line + last).div_ceil(2);
-            if start_of(middle) <= position { line = middle } else { last = middle - 1 }
+    fn search<'a>(
+        self,
+        line: impl Fn(usize) -> &'a Line + Copy,
+        position: usize,
+        mut first: usize,
+        start_of: fn(&Line) -> usize,
+    ) -> usize {
+        let mut last = (self.entry(line, position + (1 << self.shift)) >> LINE_SHIFT) as usize;
+        while first < last {
+            let middle = (first + last).div_ceil(2);
+            if start_of(line(middle)) <= position { first = middle } else { last = middle - 1 }
         }
-        line
-    }
-
-    pub(super) fn heap_bytes(&self) -> usize {
-        size_of_val(&*self.entries)
+        first
     }
 }

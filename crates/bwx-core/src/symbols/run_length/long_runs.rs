@@ -19,10 +19,10 @@ pub(super) fn memory(symbols: usize, runs: usize) -> usize {
 #[inline(always)]
 pub(super) fn find_line<'a>(
     directory: &Directory,
-    line: impl Fn(usize) -> &'a Line,
+    line: impl Fn(usize) -> &'a Line + Copy,
     position: usize,
 ) -> usize {
-    directory.line(position, |number| line(number).before.total())
+    directory.find(line, position, |line| line.before.total())
 }
 
 pub(super) fn encode(runs: &[(Symbol, u32)], lines: &mut Vec<Line>) -> Directory {
@@ -47,7 +47,7 @@ pub(super) fn encode(runs: &[(Symbol, u32)], lines: &mut Vec<Line>) -> Directory
         lines.push(Line { before, body: bytemuck::cast(body) });
         line_ends.push(counts.total() as u32);
     }
-    Directory::new(&line_ends)
+    Directory::append(&line_ends, lines)
 }
 
 #[inline(always)]

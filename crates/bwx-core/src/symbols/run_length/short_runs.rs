@@ -30,12 +30,18 @@ struct Entry {
 
 const ENTRIES_PER_LINE: usize = size_of::<Line>() / size_of::<Entry>();
 
+/// The number of the line that has the entry for `position`.
+#[inline(always)]
+pub(super) fn directory_line(position: usize) -> usize {
+    position / (CELL_ROWS * CELLS_PER_ENTRY * ENTRIES_PER_LINE)
+}
+
 /// The number of the line that holds `position`, given the block's lines by number.
 #[inline(always)]
 pub(super) fn find_line<'a>(line: impl Fn(usize) -> &'a Line, position: usize) -> usize {
     let cell = position / CELL_ROWS;
     let entry = cell / CELLS_PER_ENTRY;
-    let entries: &[Entry; ENTRIES_PER_LINE] = bytemuck::cast_ref(line(entry / ENTRIES_PER_LINE));
+    let entries: &[Entry; ENTRIES_PER_LINE] = bytemuck::cast_ref(line(directory_line(position)));
     let Entry { starts, lines_before } = entries[entry % ENTRIES_PER_LINE];
     let started = starts << (CELLS_PER_ENTRY - 1 - cell % CELLS_PER_ENTRY);
     (lines_before + started.count_ones() - 1) as usize

@@ -117,7 +117,7 @@ impl WideRuns {
             }
         }
         WideRuns {
-            directory: Directory::new(&ends),
+            directory: Directory::append(&ends, lines),
             lines: ends.len(),
             columns: columns.into(),
             column_count,
@@ -127,11 +127,15 @@ impl WideRuns {
     }
 
     #[inline(always)]
-    pub(super) fn find_line<'a>(&self, line: impl Fn(usize) -> &'a Line, position: usize) -> usize {
-        self.directory.line(position, |number| WideLine::of(line(number)).start as usize)
+    pub(super) fn find_line<'a>(
+        &self,
+        line: impl Fn(usize) -> &'a Line + Copy,
+        position: usize,
+    ) -> usize {
+        self.directory.find(line, position, |line| WideLine::of(line).start as usize)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn rank<'a>(
         &self,
         line: impl Fn(usize) -> &'a Line + Copy,
@@ -157,10 +161,7 @@ impl WideRuns {
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
-        size_of::<Self>()
-            + self.directory.heap_bytes()
-            + size_of_val(&*self.columns)
-            + size_of_val(&*self.counts)
+        size_of::<Self>() + size_of_val(&*self.columns) + size_of_val(&*self.counts)
     }
 }
 
