@@ -130,10 +130,13 @@ fn an_interrupt_leaves_the_old_file_and_nothing_else() {
     let mut stdin = child.stdin.take().unwrap();
     // Once more than a pipe holds has gone in, the command is reading, and its output is open.
     stdin.write_all(lines(&vec!["GATTACA"; 50_000]).as_bytes()).unwrap();
-    let interrupt = format!("kill -INT {}", child.id());
+    // A test run in the background of a script inherits an ignored SIGINT, and hands it on.
+    let probe = std::process::Command::new("sh").args(["-c", "kill -INT $$"]).status().unwrap();
+    let (name, number) = if probe.success() { ("TERM", 15) } else { ("INT", 2) };
+    let interrupt = format!("kill -{name} {}", child.id());
     assert!(std::process::Command::new("sh").args(["-c", &interrupt]).status().unwrap().success());
 
-    assert_eq!(child.wait().unwrap().signal(), Some(2));
+    assert_eq!(child.wait().unwrap().signal(), Some(number));
     assert_eq!(sandbox.files(), ["i.bwx"]);
     assert_eq!(sandbox.read("i.bwx"), b"old");
 }

@@ -106,19 +106,57 @@ fn blank_lines_comments_and_wrapping_read_as_the_clean_file() {
 }
 
 #[test]
-fn case_and_spaces_read_as_the_clean_file() {
-    assert_as_clean(FASTA.to_lowercase(), FASTA);
-    assert_as_clean(LINES.replace("AC", "ac"), LINES);
+fn spaces_read_as_the_clean_file() {
     assert_as_clean("A\nG \n\tCT\n", "A\nG\nCT\n");
     assert_as_clean(">a\n AC\t\nGT \n", ">a\nACGT\n");
     assert_as_clean("@a\nACGT \n+\nIIII\n", "@a\nACGT\n+\nIIII\n");
-    assert_as_clean(">p\nmkvLAagivg\n", ">p\nMKVLAAGIVG\n");
-    assert_as_clean("mkvlaagivgllastqpeew\n", "MKVLAAGIVGLLASTQPEEW\n");
+}
+
+#[test]
+fn case_is_folded_and_counted() {
+    // Past the sample and the first buffer, lines are packed in bulk.
+    let long = "ACGTacgtAC\n".repeat(100_000);
+    for (contents, upper_case, count) in [
+        (">a\nACGTacgt\n", "ACGTACGT\n", 4),
+        ("@a\nacgt\n+\niiii\n", "ACGT\n", 4),
+        (">p\nmkvLAagivg\n", "MKVLAAGIVG\n", 8),
+        ("mkvlaagivgllastqpeew\n", "MKVLAAGIVGLLASTQPEEW\n", 20),
+        (&long, &long.to_uppercase(), 400_000),
+    ] {
+        let (strings, notices) = stored(contents, "");
+        assert!(strings == upper_case.as_bytes());
+        let notice = format!(
+            "read {count} lower-case letters as upper case; --alphabet bytes stores letters exactly"
+        );
+        assert_eq!(notices, [notice]);
+    }
+    let sandbox = holding(">a\nACGTacgt\n");
+    assert!(!sandbox.run("reorder in").success().stderr.contains("note"));
+}
+
+#[test]
+fn x_is_n_in_dna_and_rna() {
+    let masked = format!("ACG{}T\n", "X".repeat(40));
+    for (contents, expected) in [
+        (">a\nACGUXXACGU\n", "ACGTNNACGT\n"),
+        (">a\nACGT\n>b\nXXXXXXXXXXXX\n", "ACGT\nNNNNNNNNNNNN\n"),
+        ("ACGTXACGT\nGGCX\n", "ACGTNACGT\nGGCN\n"),
+        (&masked, &masked.replace('X', "N")),
+        (&masked.to_lowercase(), &masked.replace('X', "N")),
+    ] {
+        for options in ["", "--alphabet dna"] {
+            let (strings, notices) = stored(contents, options);
+            assert_eq!(String::from_utf8(strings).unwrap(), expected);
+            assert!(matches!(&notices[..], [only] if only.contains(" X as N")), "{notices:?}");
+        }
+    }
+    assert_stored(">p\nMKVXXLA\n", "", "MKVXXLA\n");
+    assert_stored("tax\ncat\n", "", "tax\ncat\n");
 }
 
 #[test]
 fn uracil_codes_and_gaps_are_replaced_with_one_notice() {
-    for contents in [">a\nACGUu\n>b\nARYk.C-\n", "ACGUU\nARYK.C-\n"] {
+    for contents in [">a\nACGUU\n>b\nARYK.C-\n", "ACGUU\nARYK.C-\n"] {
         let (strings, notices) = stored(contents, "");
         assert_eq!(strings, b"ACGTT\nANNNNCN\n");
         let notice = "read 2 U as T, 3 IUPAC codes as N, 2 gaps ('.' or '-') as N; \
@@ -171,8 +209,18 @@ fn a_late_change_of_alphabet_is_followed_or_refused() {
 
 #[test]
 fn words_that_start_like_a_record_need_format_lines() {
-    for words in [">quote\napple\npear\n", ">=\n<=\n", "@home\napple\npear\n", "@a\n@b\n@c\n"] {
+    for words in [
+        ">quote\napple\npear\n",
+        ">=\n<=\n",
+        ">=\n<=\n==\n>>\n",
+        ">>\n>=\n",
+        ">=\nAND\n>>\nOR\n",
+        ">:(\n:-)\n>:D\n:P\n",
+        "@home\napple\npear\n",
+        "@a\n@b\n@c\n",
+    ] {
         assert_refused(words, "", &["in", "--format lines"]);
+        assert!(holding(words).fails("dict in -o out").contains("--format lines"), "{words}");
         assert_stored(words, "--format lines", words);
     }
 }

@@ -139,3 +139,74 @@ fn what_cannot_be_done_is_refused_and_writes_nothing() {
     assert!(sandbox.run("reorder long -o a -o b").wrong_usage().contains("one for each input"));
     assert_eq!(sandbox.files(), ["long", "short", "words"]);
 }
+
+/// Reads as FASTA, with names made of the pair's number and the mate's ending.
+fn interleaved(pairs: usize, endings: [&str; 2]) -> Vec<String> {
+    let mut rng = Rng::with_seed(3);
+    let mut record =
+        |pair, ending| format!(">p{pair}{ending}\n{}\n", random::word(&mut rng, "ACGT", 9..=9));
+    (0..pairs).map(|pair| endings.map(|ending| record(pair, ending)).concat()).collect()
+}
+
+#[test]
+fn interleaved_pairs_stay_together_or_draw_a_notice() {
+    let sandbox = Sandbox::new();
+    for endings in [
+        ["/1", "/2"],
+        [".1", ".2"],
+        ["_1", "_2"],
+        ["_R1", "_R2"],
+        [" 1:N:0:ACGT", " 2:N:0:ACGT"],
+        ["", ""],
+        [".f", ".r"],
+        ["#0/1", "#0/3"],
+        ["_forward", "_reverse"],
+    ] {
+        let pairs = interleaved(50, endings);
+        sandbox.write("in", pairs.concat());
+        assert!(
+            sandbox.run("reorder in").success().stderr.contains("; --interleaved"),
+            "{endings:?}"
+        );
+
+        let kept = sandbox.run("reorder in --interleaved").success();
+        assert!(!kept.stderr.contains("note"), "{}", kept.stderr);
+        let written = records_of(&kept.stdout, 4);
+        assert_eq!(sorted(&written), sorted(&pairs));
+        let model = Model::new(&letters_of(&written), Collation::Dna);
+        assert_eq!(runs(&model.bwt()), model.fewest_runs());
+        let summary = format!("50 pairs, whose first mates have {} runs", model.fewest_runs());
+        assert!(kept.stderr.contains(&summary), "{}", kept.stderr);
+    }
+}
+
+#[test]
+fn single_reads_draw_no_notice_of_pairs() {
+    let sandbox = Sandbox::new();
+    for (stem, ending, records) in
+        [("run.", "", 2), ("run.", "", 40), ("r", "/1", 40), ("r", "", 40)]
+    {
+        let record = |number| format!(">{stem}{number}{ending}\nACGT\n");
+        sandbox.write("in", (1..=records).map(record).collect::<String>());
+        assert!(!sandbox.run("reorder in").success().stderr.contains("note"), "{stem}");
+    }
+    sandbox.write("in", ">same\nACGT\n".repeat(40));
+    assert!(!sandbox.run("reorder in").success().stderr.contains("note"));
+}
+
+#[test]
+fn mates_whose_names_disagree_draw_a_notice_with_the_first() {
+    let sandbox = Sandbox::new();
+    sandbox.write("r1", ">a/1\nAC\n>b/1\nGT\n>c/1\nTT\n");
+    sandbox.write("r2", ">a/2\nAC\n>c/2\nGT\n>b/2\nTT\n");
+    sandbox.write("both", ">a/1\nAC\n>a/2\nAC\n>b/1\nGT\n>c/2\nGT\n>c/1\nTT\n>b/2\nTT\n");
+    for arguments in ["r1 r2 -o o1 -o o2", "both --interleaved"] {
+        let said = sandbox.run(&format!("reorder {arguments}")).success().stderr;
+        assert!(said.contains("disagree in 2 pairs, first in pair 2: b/1 and c/2"), "{said}");
+    }
+    for inputs in ["r1", "r1 r2"] {
+        let error = sandbox.fails(&format!("reorder {inputs} --interleaved -o out"));
+        assert!(error.contains("r1 has an odd number"), "{error}");
+    }
+    assert!(!sandbox.path("out").exists());
+}

@@ -104,7 +104,8 @@ pub(super) fn choose(
         let what = evidence[0].against_protein().unwrap_or_else(|| "the text".to_owned());
         return Err(Error::new(only.place.clone(), Cause::LoneOddRecord(what)));
     }
-    let nearly_dna = census.bases() >= 9 * (census.ambiguous() + census.others());
+    let nearly_dna =
+        census.bases() >= 9 * (census.ambiguous() + census.others() + census.masked().min(1));
     let notice = objection
         .filter(|_| nearly_dna)
         .map(|(place, what)| Notice::AlmostDna { alphabet, reason: format!("{what} in {place}") });

@@ -105,7 +105,7 @@ impl Files {
 
     /// Whether going on may mean waiting for a pipe, this one or the next.
     pub(super) fn may_wait(&self) -> bool {
-        self.total_bytes.is_none() && self.current.may_wait()
+        self.expected.line_buffered && self.total_bytes.is_none() && self.current.may_wait()
     }
 
     pub(super) fn empty(&self) -> Error {

@@ -92,6 +92,8 @@ pub enum Notice {
         /// The start of the header.
         text: String,
     },
+    /// This many patterns or queries are lines of nothing but spaces, which look blank.
+    LinesOfSpaces(u64),
     /// Some queries have a letter outside the alphabet, and so no exact match.
     #[non_exhaustive]
     Unmatchable {
@@ -124,6 +126,11 @@ impl fmt::Display for Notice {
                 write!(f, "read {}", made.join(", "))
             }
             Self::BlankLines(count) => write!(f, "skipped {count} blank line{}", plural(*count)),
+            Self::LinesOfSpaces(count) => write!(
+                f,
+                "took {count} line{} of nothing but spaces or tabs for a string to find",
+                plural(*count)
+            ),
             Self::UnclosedBgzf(file) => {
                 write!(f, "{file} lacks the block that ends a BGZF file, and may be cut short")
             }

@@ -275,10 +275,12 @@ impl Reader {
                 return Ok(false);
             }
             // Whether a line of spaces is blank is known only with the alphabet.
-            let is_blank = self.alphabet != Alphabet::Bytes
-                && self.record.is_line()
+            let looks_blank = self.record.is_line()
                 && !self.options.keep_empty
                 && self.record.letters.trim_ascii_start().is_empty();
+            let is_blank = looks_blank && self.alphabet != Alphabet::Bytes;
+            self.tally.lines_of_spaces +=
+                u64::from(looks_blank && !is_blank && self.options.role != Role::Collection);
             self.tally.blank_lines += u64::from(is_blank);
             self.may_widen &= self.record.is_line() && !is_blank;
             self.pending = !is_blank;

@@ -1,17 +1,29 @@
 //! Judges lines by their looks: sequences, words or prose, and whether they form records.
 
 use super::encoding::trim_start;
-use super::letters::{Census, is_nucleotide_code};
+use super::letters::{Census, is_nucleotide_code, is_plain_dna};
+
+/// The trimmed lines that are not blank.
+fn filled_lines(head: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let mut start = 0;
+    (memchr::memchr2_iter(b'\n', b'\r', head).chain([head.len()]))
+        .map(move |end| &head[std::mem::replace(&mut start, end + 1)..end])
+        .map(|line| trim_start(line).trim_ascii_end())
+        .filter(|line| !line.is_empty())
+}
 
 /// The trimmed lines that are neither blank nor `;` comments.
-pub(super) fn content_lines(head: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
-    head.split(|&byte| byte == b'\n' || byte == b'\r')
-        .map(|line| trim_start(line).trim_ascii_end())
-        .filter(|line| line.first().is_some_and(|&first| first != b';'))
+pub(super) fn content_lines(head: &[u8]) -> impl Iterator<Item = &[u8]> {
+    filled_lines(head).filter(|line| line[0] != b';')
+}
+
+/// A line of letters, less a header that `cat` has joined to it and that would look like prose.
+fn before_header(line: &[u8]) -> &[u8] {
+    &line[..memchr::memchr2(b'>', b'@', &line[1..]).map_or(line.len(), |at| at + 1)]
 }
 
 /// [`content_lines`], less those that would be `#` comments among records.
-pub(super) fn record_lines(head: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
+pub(super) fn record_lines(head: &[u8]) -> impl Iterator<Item = &[u8]> {
     content_lines(head).filter(|line| line[0] != b'#')
 }
 
@@ -38,6 +50,12 @@ impl Body {
         let (mut letters, mut signs, mut has_lower_case) = (0, 0, false);
         for line in lines {
             line_count += 1;
+            // There may be thousands of files, and nearly all their lines are like this.
+            if is_plain_dna(line) {
+                census += Census::of(line);
+                (words, letters) = (words + 1, letters + line.len() as u64);
+                continue;
+            }
             for word in line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()) {
                 let is_sign = |byte: &&u8| !byte.is_ascii_alphabetic() && !b"*-.".contains(byte);
                 census += Census::of(word);
@@ -85,9 +103,7 @@ impl<'a> Fasta<'a> {
                 records.push((header, 0));
             } else if let Some((_, count)) = records.last_mut() {
                 *count += 1;
-                // A header that `cat` has joined to this line must not make it look like prose.
-                let end = memchr::memchr2(b'>', b'@', &line[1..]).map_or(line.len(), |at| at + 1);
-                lines.push(&line[..end]);
+                lines.push(before_header(line));
             }
         }
         Self { records, body: Body::of(lines) }
@@ -151,12 +167,7 @@ pub(super) struct Fastq {
 impl Fastq {
     pub(super) fn of(head: &[u8]) -> Self {
         // Qualities may start as comments do, so those lines stay.
-        let mut lines = (head.split(|&byte| byte == b'\n' || byte == b'\r'))
-            .map(|line| trim_start(line).trim_ascii_end())
-            .filter(|line| !line.is_empty())
-            .skip_while(|line| line[0] != b'@')
-            .skip(1)
-            .peekable();
+        let mut lines = filled_lines(head).skip_while(|line| line[0] != b'@').skip(1).peekable();
         let letters: Vec<_> =
             std::iter::from_fn(|| lines.next_if(|line| line[0] != b'+')).collect();
         let length: usize = letters.iter().map(|line| line.len()).sum();
@@ -175,7 +186,8 @@ impl Fastq {
 pub(super) fn reads_like_words(head: &[u8]) -> bool {
     const SHORTEST_USUAL_WRAP: usize = 20;
     let is_sequence = |line: &&[u8]| line[0] != b'>';
-    let lines: Vec<_> = record_lines(head).skip(1).take_while(is_sequence).collect();
+    let lines: Vec<_> =
+        record_lines(head).skip(1).take_while(is_sequence).map(before_header).collect();
     let [first, .., last] = lines[..] else { return false };
     let wrapped = lines[..lines.len() - 1].iter().all(|line| line.len() == first.len())
         && last.len() <= first.len();

@@ -141,6 +141,7 @@ fn format_of_strings(file: &str, head: &[u8], expected: Expected) -> Result<Gues
             }
             let is_doubtful = match fasta.body {
                 Body::Sequence | Body::Codes => false,
+                Body::Prose if expected.alphabet.is_none() => true,
                 Body::Words | Body::Prose => !(fasta.has_ids() && fasta.is_unwrapped()),
                 Body::Nothing => true,
             };

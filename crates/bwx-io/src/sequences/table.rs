@@ -47,26 +47,14 @@ pub(super) fn is_fasta_index(head: &[u8]) -> bool {
 pub(super) fn columns(file: &str, head: &[u8]) -> Option<Notice> {
     let mut rows = first_lines(head);
     rows.retain(|line| line[0] != b'#');
-    b"\t,;| ".iter().find_map(|&separator| {
-        let is_row = |line: &&&[u8]| {
-            let mut cells = fields(line, separator);
-            let has_several = cells.by_ref().take(2).count() == 2;
-            let cells = || fields(line, separator);
-            let ends_in_number =
-                || cells().count() == 2 && cells().last().and_then(number).is_some();
-            // Only a tab has no other use. Blocks of bases are one sequence.
-            has_several
-                && (separator == b'\t'
-                    || (cells().any(is_dna) && (separator != b' ' || cells().count() <= 4))
-                    || (rows.len() > 1 && ends_in_number()))
-        };
-        // The first line may be a header.
-        let below = &rows[usize::from(rows.len() > 1)..];
+    // The first line may be a header.
+    let below = &rows[usize::from(rows.len() > 1)..];
+    b"\t,;| ".iter().filter(|separator| head.contains(separator)).find_map(|&separator| {
+        let is_row = |line: &&&[u8]| is_row(line, separator, rows.len());
         let found: Vec<_> = below.iter().filter(is_row).collect();
-        let example = found.first().filter(|_| 10 * found.len() >= 9 * below.len())?;
-        let is_a_phrase =
-            separator == b' ' && below.len() == 1 && !fields(example, b' ').any(is_dna);
-        (!is_a_phrase).then(|| Notice::Columns {
+        let least_tenths = if separator == b'\t' { 5 } else { 9 };
+        let example = found.first().filter(|_| 10 * found.len() >= least_tenths * below.len())?;
+        Some(Notice::Columns {
             file: file.to_owned(),
             columns: fields(example, separator).count(),
             separator: match separator {
@@ -76,6 +64,20 @@ pub(super) fn columns(file: &str, head: &[u8]) -> Option<Notice> {
             },
         })
     })
+}
+
+/// Whether `separator` divides `line`, one of so many, into columns. Only a tab has no other use.
+fn is_row(line: &[u8], separator: u8, lines: usize) -> bool {
+    let cells: Vec<_> = fields(line, separator).collect();
+    let has_dna = || cells.iter().copied().any(is_dna);
+    let is_counted = || matches!(cells[..], [_, count] if number(count).is_some());
+    cells.len() > 1
+        && match separator {
+            b'\t' => true,
+            // Many blocks of bases are one sequence, and `Route 66` is a phrase.
+            b' ' => (cells.len() <= 4 && has_dna()) || (lines > 2 && is_counted()),
+            _ => has_dna() || (lines > 1 && is_counted()),
+        }
 }
 
 /// The first line, if a few that are no sequences stand above many that are.

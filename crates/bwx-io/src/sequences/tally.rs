@@ -15,6 +15,7 @@ pub(super) struct Tally {
     /// Whether folding case loses something. It does not for a query, or beside the record's text.
     loses_case: bool,
     pub(super) blank_lines: u64,
+    pub(super) lines_of_spaces: u64,
     replaced: Census,
     lower_case: u64,
     unmatchable: u64,
@@ -62,6 +63,7 @@ impl Tally {
             self.replaced.notice(self.lower_case),
             unmatchable.map(|first| Notice::Unmatchable { queries, alphabet, first }),
             (self.blank_lines > 0).then_some(Notice::BlankLines(self.blank_lines)),
+            (self.lines_of_spaces > 0).then_some(Notice::LinesOfSpaces(self.lines_of_spaces)),
         ]
         .into_iter()
         .flatten()

@@ -265,3 +265,77 @@ proptest! {
         prop_assert_eq!(found, expected);
     }
 }
+
+/// Gives one line a read, and fails the test if it is asked for one that has not been released.
+struct Live(std::sync::mpsc::Receiver<&'static str>);
+
+impl Read for Live {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        self.0.try_recv().expect("a read would wait").as_bytes().read(out)
+    }
+}
+
+#[test]
+fn live_texts_hand_out_each_line_without_waiting_for_the_next() {
+    for (format, alphabet, lines, letters) in [
+        (None, Bytes, &["a cat\n"][..], "a cat\n"),
+        (None, Bytes, &["@bob a cat\n"], "@bob a cat\n"),
+        (Some(Format::Lines), Bytes, &["a cat\r\n"], "a cat"),
+        (None, Dna, &[">r\n", "acgt\n"], "ACGT"),
+        (None, Dna, &["@r\n", "ACGT\n", "+\n", "IIII\n"], "ACGT"),
+    ] {
+        let (release, released) = std::sync::mpsc::channel();
+        lines.iter().for_each(|line| release.send(*line).unwrap());
+        let options = TextOptions { format, line_buffered: true, ..TextOptions::default() };
+        let mut texts = Texts::from_reader_with("in", Live(released), alphabet, &options).unwrap();
+        let mut found = Vec::new();
+        texts.next_text().unwrap();
+        texts.read_letters(&mut found, 1 << 16).unwrap();
+        assert_eq!((found.as_slice(), texts.may_wait()), (letters.as_bytes(), true));
+    }
+}
+
+#[test]
+fn degenerate_queries_keep_their_codes() {
+    let mut options = ReadOptions { alphabet: Some(Dna), ..with_role(Role::Queries) };
+    options.keep_ambiguous = true;
+    let mut reader = open("gtgYcuXm\nAC-T\n", &options).unwrap();
+    assert_eq!(reader.next_record().unwrap().unwrap().letters(), b"GTGYCTNM");
+    assert_eq!(reader.next_record().unwrap().unwrap().letters(), b"AC-T");
+    assert!(matches!(
+        reader.notices()[..],
+        [
+            Notice::Replaced { uracils: 1, masked: 1, ambiguous: 0, gaps: 0, lower_case: 0 },
+            Notice::Unmatchable { queries: 1, .. }
+        ]
+    ));
+}
+
+#[cfg(all(feature = "xz", feature = "zstd"))]
+#[test]
+fn a_window_is_read_from_the_header_and_can_be_limited() {
+    let reads = "ACGTTGCAAC\n".repeat(600_000);
+    let mut zstd = zstd::Encoder::new(Vec::new(), 1).unwrap();
+    zstd.window_log(27).unwrap();
+    zstd.write_all(reads.as_bytes()).unwrap();
+    let xz = liblzma::encode_all(reads.as_bytes(), 2).unwrap();
+    for (packed, window) in [(zstd.finish().unwrap(), 1 << 27), (xz, 1 << 21)] {
+        let mut reader = open(&packed, &ReadOptions::default()).unwrap();
+        assert_eq!(reader.window_bytes(), window);
+        reader.limit_window(1 << 20);
+        assert_eq!(reader.read_all().unwrap_err().kind(), ErrorKind::Memory);
+        let mut reader = open(&packed, &ReadOptions::default()).unwrap();
+        reader.limit_window(reads.len());
+        assert_eq!(reader.read_all().unwrap().strings.len(), 600_000);
+    }
+}
+
+#[cfg(not(feature = "zstd"))]
+#[test]
+fn a_compression_that_was_left_out_is_named() {
+    let error = open(b"\x28\xb5\x2f\xfd\0\0", &ReadOptions::default()).unwrap_err();
+    assert_eq!(error.io_error().unwrap().kind(), io::ErrorKind::Unsupported);
+    assert!(error.to_string().contains("feature `zstd`"), "{error}");
+    let error = crate::output::Output::create_compressed("a.zst", &[""; 0]).unwrap_err();
+    assert!(error.to_string().contains("feature `zstd`"), "{error}");
+}

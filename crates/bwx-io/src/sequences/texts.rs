@@ -139,8 +139,8 @@ impl Texts {
         Ok(self.unfinished)
     }
 
-    /// Whether the next call may have to wait for a pipe. Under [`TextOptions::line_buffered`],
-    /// that is the time to pass on what has been found.
+    /// Whether the next call may have to wait for a pipe, which is the time to pass on what has been
+    /// found. Always false without [`TextOptions::line_buffered`].
     pub fn may_wait(&self) -> bool {
         self.files.may_wait()
     }
