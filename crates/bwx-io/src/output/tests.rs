@@ -61,6 +61,7 @@ fn bad_targets_are_refused_on_opening() {
     assert!(matches!(create(folder.path().join("x".repeat(300))), Error::Io(_)));
 }
 
+#[cfg(all(feature = "bzip2", feature = "xz", feature = "zstd"))]
 #[test]
 fn every_codec_reads_back_and_ignores_the_thread_count() {
     let folder = tempfile::tempdir().unwrap();
@@ -82,6 +83,7 @@ fn every_codec_reads_back_and_ignores_the_thread_count() {
     }
 }
 
+#[cfg(feature = "zstd")]
 #[test]
 fn a_limit_on_memory_does_not_change_the_bytes() {
     let folder = tempfile::tempdir().unwrap();
