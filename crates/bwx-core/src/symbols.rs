@@ -35,7 +35,7 @@ pub enum Layout {
     /// cache line a rank. With `s` distinct symbols, other alphabets take `log2(s) + s / 8` bits.
     Dense,
     /// Memory follows the runs, not the symbols. DNA takes 1.4 to 4.7 bytes a run, more for longer
-    /// runs, and other alphabets 8.5. A rank reads a table and one cache line; outside DNA, some
+    /// runs, and other alphabets about 8. A rank reads a table and one cache line; outside DNA, some
     /// lines more if no run of the symbol is near.
     RunLength,
 }

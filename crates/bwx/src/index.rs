@@ -77,6 +77,12 @@ impl Index {
         file::read_kind(Reader::new(input)?, Kind::Bwt, Self::read)
     }
 
+    /// As [`read_from`](Self::read_from), for a caller that wants no positions.
+    #[doc(hidden)]
+    pub fn read_without_samples(input: impl Read) -> Result<Self> {
+        file::read_kind(Reader::new(input)?, Kind::Bwt, Self::read_bwt)
+    }
+
     /// The BWT itself, with rank and select.
     pub fn bwt(&self) -> &SymbolVec {
         &self.bwt
@@ -194,10 +200,15 @@ impl Index {
     }
 
     pub(crate) fn read(catalog: Catalog, metadata: &Metadata, sections: &Sections) -> Result<Self> {
+        let index = Self::read_bwt(catalog, metadata, sections)?;
+        Ok(Self { sampling: Sampling::read(sections, &index.bwt)?, ..index })
+    }
+
+    fn read_bwt(catalog: Catalog, metadata: &Metadata, sections: &Sections) -> Result<Self> {
         let bwt = sections.symbols(BWT)?;
         catalog.expect_strings(bwt.count(Symbol::TERMINATOR))?;
         file::expect_sizes(metadata, bwt.len(), 0)?;
-        Ok(Self { sampling: Sampling::read(sections, &bwt)?, ..Self::new(bwt, catalog) })
+        Ok(Self::new(bwt, catalog))
     }
 }
 

@@ -99,7 +99,8 @@ pub(crate) fn run(args: Args, console: &Console) -> anyhow::Result<()> {
         return lines.finish();
     }
 
-    let index = Index::read_from(input).map_err(|error| error.in_file(&args.index))?;
+    let read = if positions.is_some() { Index::read_from } else { Index::read_without_samples };
+    let index = read(input).map_err(|error| error.in_file(&args.index))?;
     let (catalog, mut searcher) = (index.catalog(), index.searcher());
     if catalog.alphabet() == Alphabet::Dna && !catalog.has_both_strands() && !catalog.is_oriented()
     {

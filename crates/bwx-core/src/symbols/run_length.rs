@@ -24,7 +24,8 @@ use wide_runs::WideRuns;
 /// The mean run length from which lines of long runs are used. They are the faster, and from twice
 /// this length on the smaller too.
 const LONG_MEAN_RUN: usize = 32;
-const RELEASED: &str = "a released block is not read";
+/// The first line of a block that was freed: reading it is out of bounds.
+const RELEASED: usize = usize::MAX / 2;
 
 /// The maximal runs of one block.
 #[derive(Default)]
@@ -45,7 +46,17 @@ enum Encoding {
     Short,
     Long(Directory),
     Wide(Box<WideRuns>),
-    Released,
+}
+
+impl Encoding {
+    #[inline(always)]
+    fn directory(&self) -> Option<Directory> {
+        match self {
+            Encoding::Short => None,
+            Encoding::Long(directory) => Some(*directory),
+            Encoding::Wide(wide) => Some(wide.directory),
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -129,63 +140,58 @@ impl Runs {
     /// Frees the first `blocks`, which must not be read again.
     pub(super) fn release(&mut self, blocks: usize) {
         for block in &mut self.blocks[self.released_blocks..blocks] {
-            block.encoding = Encoding::Released;
+            *block = Block { first_line: RELEASED, encoding: Encoding::Short };
         }
         self.released_blocks = blocks;
         self.lines
             .release(self.blocks.get(blocks).map_or(self.lines.len(), |next| next.first_line));
     }
 
-    // The queries are not inlined, to keep the loops of the dense layout's callers small.
+    // These queries are not inlined, to keep their callers' loops small.
 
     pub(super) fn rank(&self, symbol: Symbol, position: usize) -> usize {
         accelerated(
             #[inline(always)]
-            || self.rank_inlined(symbol, position),
+            || {
+                let (Block { first_line, encoding }, position) = self.block_at(position);
+                let line = |number| self.lines.get(first_line + number);
+                match encoding {
+                    Encoding::Short => short_runs::rank(
+                        line(short_runs::find_line(line, position)),
+                        symbol,
+                        position,
+                    ),
+                    Encoding::Long(directory) => {
+                        let number = long_runs::find_line(directory, line, position);
+                        long_runs::rank(line(number), symbol, position)
+                    }
+                    Encoding::Wide(wide) => wide.rank(line, symbol, position),
+                }
+            },
         )
-    }
-
-    #[inline(always)]
-    fn rank_inlined(&self, symbol: Symbol, position: usize) -> usize {
-        let (Block { first_line, encoding }, position) = self.block_at(position);
-        let line = |number| self.lines.get(first_line + number);
-        match encoding {
-            Encoding::Short => {
-                short_runs::rank(line(short_runs::find_line(line, position)), symbol, position)
-            }
-            Encoding::Long(directory) => {
-                let number = long_runs::find_line(directory, line, position);
-                long_runs::rank(line(number), symbol, position)
-            }
-            Encoding::Wide(wide) => wide.rank(line, symbol, position),
-            Encoding::Released => unreachable!("{RELEASED}"),
-        }
     }
 
     /// The symbol at `position`, its rank, and how many rows from there on are known to hold it.
     pub(super) fn run_at(&self, position: usize) -> (Symbol, usize, usize) {
         accelerated(
             #[inline(always)]
-            || self.run_at_inlined(position),
+            || {
+                let (Block { first_line, encoding }, position) = self.block_at(position);
+                let line = |number| self.lines.get(first_line + number);
+                match encoding {
+                    Encoding::Short => {
+                        short_runs::run_at(line(short_runs::find_line(line, position)), position)
+                    }
+                    Encoding::Long(directory) => long_runs::run_at(
+                        line(long_runs::find_line(directory, line, position)),
+                        position,
+                    ),
+                    Encoding::Wide(wide) => {
+                        wide_runs::run_at(line(wide.find_line(line, position)), position)
+                    }
+                }
+            },
         )
-    }
-
-    #[inline(always)]
-    fn run_at_inlined(&self, position: usize) -> (Symbol, usize, usize) {
-        let (Block { first_line, encoding }, position) = self.block_at(position);
-        let line = |number| self.lines.get(first_line + number);
-        match encoding {
-            Encoding::Short => {
-                short_runs::run_at(line(short_runs::find_line(line, position)), position)
-            }
-            Encoding::Long(directory) => {
-                long_runs::run_at(line(long_runs::find_line(directory, line, position)), position)
-            }
-            Encoding::Wide(wide) => {
-                wide_runs::run_at(line(wide.find_line(line, position)), position)
-            }
-            Encoding::Released => unreachable!("{RELEASED}"),
-        }
     }
 
     pub(super) fn prefetch(&self, position: usize) {
@@ -199,11 +205,9 @@ impl Runs {
     fn prefetch_inlined(&self, position: usize) {
         let (Block { first_line, encoding }, position) = self.block_at(position);
         let line = |number| self.lines.get(first_line + number);
-        let number = match encoding {
-            Encoding::Short => short_runs::find_line(line, position),
-            Encoding::Long(directory) => directory.guess(line, position).0,
-            Encoding::Wide(wide) => wide.directory.guess(line, position).0,
-            Encoding::Released => return,
+        let number = match encoding.directory() {
+            Some(directory) => directory.guess(line, position).0,
+            None => short_runs::find_line(line, position),
         };
         crate::prefetch(line(number));
     }
@@ -212,12 +216,19 @@ impl Runs {
     fn prefetch_directory(&self, position: usize) {
         let (Block { first_line, encoding }, position) = self.block_at(position);
         let line = |number| self.lines.get(first_line + number);
-        match encoding {
-            Encoding::Short => crate::prefetch(line(short_runs::directory_line(position))),
-            Encoding::Long(directory) => crate::prefetch(directory.entry(line, position)),
-            Encoding::Wide(wide) => crate::prefetch(wide.directory.entry(line, position)),
-            Encoding::Released => {}
+        match encoding.directory() {
+            Some(directory) => crate::prefetch(directory.entry(line, position)),
+            None => crate::prefetch(line(short_runs::directory_line(position))),
         }
+    }
+
+    /// The line of `position` and its offset in the block, if that block has long runs of DNA.
+    #[inline(always)]
+    fn long_line(&self, position: usize) -> Option<(&Line, usize)> {
+        let (Block { first_line, encoding }, position) = self.block_at(position);
+        let Encoding::Long(directory) = encoding else { return None };
+        let line = |number| self.lines.get(first_line + number);
+        Some((line(long_runs::find_line(directory, line, position)), position))
     }
 
     #[inline(always)]
@@ -277,7 +288,6 @@ impl Runs {
                 let number = known.unwrap_or_else(|| wide.find_line(line, position));
                 (wide_runs::decode(line(number), position, pieces), number + 1)
             }
-            Encoding::Released => unreachable!("{RELEASED}"),
         };
         *cursor = Some(next);
         count

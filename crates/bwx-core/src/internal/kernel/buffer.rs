@@ -71,6 +71,28 @@ impl<T: Zeroable> Buffer<T> {
     }
 }
 
+impl<T: Pod> Buffer<T> {
+    /// Appends zeroes up to `len` elements. On Linux a large array is not copied, so it is never
+    /// held twice.
+    pub(crate) fn grow(&mut self, len: usize) {
+        assert!(len >= self.len);
+        #[cfg(target_os = "linux")]
+        if let Owner::Map { _map: map } = &mut self.owner {
+            let layout = Layout::array::<T>(len).expect("capacity overflow");
+            let options = memmap2::RemapOptions::new().may_move(true);
+            // SAFETY: the map has no file behind it, and `&mut self` shows that nothing borrows it.
+            if unsafe { map.remap(layout.size().next_multiple_of(HUGE_PAGE), options) }.is_err() {
+                handle_alloc_error(layout)
+            }
+            self.start = NonNull::new(map.as_mut_ptr().cast()).expect("allocations are not null");
+            self.len = len;
+            return;
+        }
+        let old = std::mem::replace(self, Buffer::zeroed(len));
+        self[..old.len].copy_from_slice(&old);
+    }
+}
+
 impl<T> Deref for Buffer<T> {
     type Target = [T];
 

@@ -5,8 +5,6 @@ use crate::{Buffer, Symbol};
 pub(super) const DNA_SYMBOLS: usize = 6;
 pub(super) const BODY_BYTES: usize = 48;
 const COUNT_BITS: usize = 21;
-/// A huge page.
-const PAGE_LINES: usize = (2 << 20) / size_of::<Line>();
 
 /// The counts of the symbols from the start of the block to the line, then the line's runs.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
@@ -50,12 +48,24 @@ impl Counts {
     }
 }
 
-/// A list of lines that grows at the back without moving, and can be freed from the front.
-#[derive(Clone, Default)]
+/// A list of lines in one piece, which grows at the back and can be freed from the front.
 pub(super) struct LineStore {
-    /// Only a single page may be smaller than [`PAGE_LINES`].
-    pages: Vec<Buffer<Line>>,
+    lines: Buffer<Line>,
     len: usize,
+}
+
+impl Default for LineStore {
+    fn default() -> Self {
+        LineStore { lines: Buffer::zeroed(0), len: 0 }
+    }
+}
+
+impl Clone for LineStore {
+    fn clone(&self) -> Self {
+        let mut copy = Self::default();
+        copy.extend(&self.lines[..self.len]);
+        copy
+    }
 }
 
 impl LineStore {
@@ -65,33 +75,25 @@ impl LineStore {
 
     #[inline(always)]
     pub(super) fn get(&self, line: usize) -> &Line {
-        &self.pages[line / PAGE_LINES][line % PAGE_LINES]
+        &self.lines[line]
     }
 
-    pub(super) fn extend(&mut self, mut lines: &[Line]) {
-        while !lines.is_empty() {
-            let (page, used) = (self.len / PAGE_LINES, self.len % PAGE_LINES);
-            let part;
-            (part, lines) = lines.split_at(lines.len().min(PAGE_LINES - used));
-            self.len += part.len();
-            let size = (self.len + self.len / 4).min(PAGE_LINES);
-            if page == self.pages.len() {
-                self.pages.push(Buffer::zeroed(size));
-            } else if self.pages[page].len() < used + part.len() {
-                let old = std::mem::replace(&mut self.pages[page], Buffer::zeroed(size));
-                self.pages[page][..used].copy_from_slice(&old[..used]);
-            }
-            self.pages[page][used..][..part.len()].copy_from_slice(part);
+    pub(super) fn extend(&mut self, lines: &[Line]) {
+        let start = self.len;
+        self.len += lines.len();
+        if self.len > self.lines.len() {
+            self.lines.grow(self.len + self.len / 8);
         }
+        self.lines[start..self.len].copy_from_slice(lines);
     }
 
-    /// Frees the pages that hold only lines before `line`.
+    /// Frees the memory of the lines before `line`, where the system can take it.
     pub(super) fn release(&mut self, line: usize) {
-        let unused = self.pages[..line / PAGE_LINES].iter_mut().rev();
-        unused.take_while(|page| !page.is_empty()).for_each(|page| *page = Buffer::zeroed(0));
+        self.lines.release(line);
     }
 
+    /// Room that was never written costs nothing.
     pub(super) fn heap_bytes(&self) -> usize {
-        self.pages.iter().map(|page| size_of_val(&**page)).sum()
+        self.len * size_of::<Line>()
     }
 }

@@ -51,19 +51,19 @@ pub(super) fn encode(runs: &[(Symbol, u32)], lines: &mut Vec<Line>) -> Directory
 }
 
 #[inline(always)]
-fn runs_of(line: &Line) -> LongRuns {
-    bytemuck::cast(line.body)
+fn runs_of(line: &Line) -> &LongRuns {
+    bytemuck::cast_ref(&line.body)
 }
 
 #[inline(always)]
 pub(super) fn rank(line: &Line, symbol: Symbol, position: usize) -> usize {
-    line.before.of(symbol) + long_rank(&runs_of(line), symbol.code() as u8, line.offset(position))
+    line.before.of(symbol) + long_rank(runs_of(line), symbol.code() as u8, line.offset(position))
 }
 
 #[inline(always)]
 pub(super) fn run_at(line: &Line, position: usize) -> (Symbol, usize, usize) {
     let (runs, offset) = (runs_of(line), line.offset(position));
-    let run = long_run_at(&runs, offset);
+    let run = long_run_at(runs, offset);
     let symbol = Symbol::new(runs.symbols[run].into());
     (symbol, rank(line, symbol, position), (runs.ends[run] - offset).into())
 }
