@@ -55,6 +55,7 @@ pub(crate) fn arrange_sequence<G: Group>(
         tasks.push(task);
     }
     let arrange_task = |groups| {
+        bwx_core::internal::checkpoint();
         let mut arranger = Arranger::new(symbols, arrangement);
         accelerated(
             #[inline(always)]

@@ -13,11 +13,18 @@ use crate::string_count;
 /// order: entry `i` is the former place of the string now at place `i`.
 ///
 /// The new BWT depends only on the strings, not on their former order. Copies of a string keep
-/// their relative order. Fails, changing nothing, on more than `u32::MAX` strings.
+/// their relative order.
+///
+/// It does not check that `bwt` is a BWT, which would take a step for every symbol. Any other sequence
+/// still gets a permutation and keeps its counts, but the result means nothing.
 ///
 /// It takes a prefetched rank query for each suffix that two or more strings share, a step for each
 /// row of an interval with several distinct symbols, and one counting pass over `bwt`. Beside
 /// `bwt` it needs at most about 40 bytes a string.
+///
+/// # Errors
+///
+/// If there are more than `u32::MAX` strings. Nothing is changed then.
 #[doc(alias = "Min-Permutation-BWT")]
 pub fn arrange(bwt: &mut SymbolVec, arrangement: Arrangement) -> Result<Permutation, Error> {
     let (mixed, colex) = find_mixed(bwt, string_count(bwt)?);

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use bwx_core::internal::lanes::{interleave, jobs_per_task};
+use bwx_core::internal::lanes::jobs_per_task;
 use bwx_core::internal::{Meter, Stepper};
 use bwx_core::walk::{Interval, Next, Visitor, walk};
 use bwx_core::{Error, Symbol, SymbolVec, accelerated};
@@ -43,15 +43,16 @@ fn follow_to_terminators(
     first_place: usize,
     ranks: &mut [u32],
 ) {
-    interleave(
+    stepper.interleave(
         ranks.len(),
+        #[inline(always)]
+        |&(_, row)| [row],
         #[inline(always)]
         |job, lane: &mut (usize, usize)| *lane = (job, first_place + job),
         #[inline(always)]
         |(job, row)| {
             let symbol;
             (symbol, *row) = stepper.follow(*row);
-            stepper.prefetch(*row);
             if symbol == Symbol::TERMINATOR {
                 ranks[*job] = first_copy[*row];
             }
@@ -69,6 +70,8 @@ struct CopyFinder<'a> {
 impl Visitor for CopyFinder<'_> {
     type Payload = ();
     type Local = Vec<Range<usize>>;
+
+    const PASSES_SINGLE_LETTERS: bool = true;
 
     #[inline(always)]
     fn visit(&self, copies: &mut Self::Local, interval: &Interval, (): (), next: &mut Next<()>) {

@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
-use bwx_core::walk::{Interval, Next, Visitor, walk};
+use bwx_core::walk::{Child, Interval, Next, Visitor, walk};
 use bwx_core::{Rank, Symbol, SymbolVec};
 use rayon::prelude::*;
 
@@ -53,6 +53,8 @@ struct Below<'a> {
 struct Scratch {
     found: Vec<Mixed>,
     unsorted: Vec<u32>,
+    /// Runs of an interval: their offsets, and where they go.
+    moves: Vec<(Range<usize>, usize)>,
     cursors: Cursors,
 }
 
@@ -99,38 +101,67 @@ impl Finder<'_> {
             }
             return;
         }
-        let Scratch { unsorted, cursors, .. } = scratch;
-        unsorted.clear();
-        unsorted.extend_from_slice(strings);
-        cursors.reset(interval, self.bwt.alphabet().size());
-        if !has_long_runs(interval) {
-            let mut row = 0;
-            return self.bwt.for_each_symbol(
-                interval.rows(),
-                #[inline(always)]
-                |symbol| {
-                    strings[cursors.take(symbol, 1).start] = unsorted[row];
-                    row += 1;
-                },
-            );
+        scratch.cursors.reset(interval, self.bwt.alphabet().size());
+        scratch.unsorted.clear();
+        if let Some(dominant) = dominant_symbol(interval) {
+            return self.partition_around(dominant, interval, strings, scratch);
         }
-        let mut rest = unsorted.as_slice();
+        let Scratch { unsorted, cursors, .. } = scratch;
+        unsorted.extend_from_slice(strings);
+        let mut row = 0;
+        self.bwt.for_each_symbol(
+            interval.rows(),
+            #[inline(always)]
+            |symbol| {
+                strings[cursors.take(symbol, 1).start] = unsorted[row];
+                row += 1;
+            },
+        );
+    }
+
+    /// Sets the few other strings aside, and moves only those runs of `dominant` that must move.
+    #[inline(always)]
+    fn partition_around(
+        &self,
+        dominant: Symbol,
+        interval: &Interval,
+        strings: &mut [u32],
+        scratch: &mut Scratch,
+    ) {
+        let Scratch { unsorted: aside, cursors, moves, .. } = scratch;
+        let (mut offset, mut shifts) = (0, Vec::new());
+        moves.clear();
         self.bwt.for_each_run(
             interval.rows(),
             #[inline(always)]
             |symbol, len| {
-                let run;
-                (run, rest) = rest.split_at(len);
-                strings[cursors.take(symbol, len)].copy_from_slice(run);
+                let (from, to) = (offset..offset + len, cursors.take(symbol, len).start);
+                offset = from.end;
+                if symbol == dominant {
+                    shifts.push((from, to));
+                } else {
+                    moves.push((aside.len()..aside.len() + len, to));
+                    aside.extend_from_slice(&strings[from]);
+                }
             },
         );
+        // The first runs move towards the end, and the last towards the start.
+        let (later, earlier) =
+            shifts.split_at(shifts.partition_point(|(from, to)| from.start < *to));
+        for (from, to) in later.iter().rev().chain(earlier).filter(|(from, to)| from.start != *to) {
+            strings.copy_within(from.clone(), *to);
+        }
+        for (from, to) in moves.drain(..) {
+            strings[to..][..from.len()].copy_from_slice(&aside[from]);
+        }
     }
 }
 
-/// Whether one symbol has nearly all the rows.
+/// The symbol that has nearly all the rows, if one does.
 #[inline(always)]
-fn has_long_runs(interval: &Interval) -> bool {
-    interval.children().iter().any(|child| child.size() > interval.rows().len() / 8 * 7 + 8)
+fn dominant_symbol(interval: &Interval) -> Option<Symbol> {
+    let has_nearly_all = |child: &&Child| child.size() > interval.rows().len() / 8 * 7 + 8;
+    interval.children().iter().find(has_nearly_all).map(Child::symbol)
 }
 
 /// For each symbol of an interval, the next free offset in its part of the sorted interval.

@@ -47,6 +47,8 @@ impl<'a> Visitor for Permuter<'a> {
     type Payload = &'a mut [u32];
     type Local = Scratch;
 
+    const PASSES_SINGLE_LETTERS: bool = true;
+
     #[inline(always)]
     fn visit(
         &self,

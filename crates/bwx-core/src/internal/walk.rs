@@ -6,7 +6,6 @@
 
 use std::ops::Range;
 
-use super::lanes::interleave;
 use super::{Stepper, checkpoint};
 use crate::{Rank, Symbol, accelerated};
 
@@ -17,6 +16,9 @@ const WIDEST_LEVEL: usize = 2048;
 const VISITS_BEFORE_SHARING: usize = 1 << 14;
 /// ...unless the halves would have too few intervals to overlap their cache misses.
 const NARROWEST_SHARED_LEVEL: usize = 64;
+/// An interval passes at most so many single letters in one level. Where strings share long suffixes,
+/// many intervals then stay under way together, instead of each ending before the next begins.
+const MOST_PASSED: usize = 64;
 const ROWS_LIKELY_IN_ONE_LINE: usize = 8;
 const PREFETCHED_TOGETHER: usize = 8;
 
@@ -173,24 +175,26 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
         }
     }
 
-    /// Moves each interval down to the next with a terminator or a choice, many at a time. Most
+    /// Moves each interval down towards the next with a terminator or a choice, many at a time. Most
     /// intervals of reads have neither, and this takes a fraction of the instructions of a visit.
     #[inline(always)]
     fn pass_single_letters(&self, level: &mut Level<V>) {
         let starts: Vec<_> = level.iter().map(|(rows, _)| rows.clone()).collect();
-        interleave(
+        self.stepper.interleave(
             starts.len(),
             #[inline(always)]
-            |job, lane: &mut (usize, Range<usize>)| {
-                *lane = (job, starts[job].clone());
-                self.stepper.prefetch(lane.1.start);
+            |(_, rows, _): &(usize, Range<usize>, usize)| [rows.start],
+            #[inline(always)]
+            |job, lane| {
+                *lane = (job, starts[job].clone(), MOST_PASSED);
             },
             #[inline(always)]
-            |(job, rows)| match self.stepper.only_symbol(rows) {
+            |(job, rows, left)| match self.stepper.only_symbol(rows) {
                 // The root of a single string has one row, and must not lead through all the others.
-                Some((letter, start)) if letter != Symbol::TERMINATOR && rows.len() > 1 => {
-                    *rows = start..start + rows.len();
-                    self.stepper.prefetch(start);
+                Some((letter, start))
+                    if letter != Symbol::TERMINATOR && rows.len() > 1 && *left > 0 =>
+                {
+                    (*rows, *left) = (start..start + rows.len(), *left - 1);
                     true
                 }
                 _ => {
