@@ -8,7 +8,9 @@ mod rounds;
 #[cfg(test)]
 mod tests;
 
-use bwx_core::{Alphabet, Layout, Rank, Symbol, SymbolVec};
+use std::sync::atomic::{AtomicU64, AtomicUsize};
+
+use bwx_core::{Alphabet, Buffer, Layout, Rank, Symbol, SymbolVec};
 
 use picks::{Search, Side};
 
@@ -30,9 +32,9 @@ pub enum Error {
 /// The BWT, in `layout`, of the strings of `first` followed by those of `second`.
 ///
 /// It takes two prefetched rank queries for each symbol of the smaller one, and then a pass over
-/// both, on all threads. Beside the two it needs a bit a symbol and another for each
-/// symbol of the smaller one, and it frees all three while it
-/// writes the result. Sequences that are not BWTs give an error or another such sequence.
+/// both, on all threads. Where one is far smaller, that pass follows the runs of the other. Beside the
+/// two it needs a bit a symbol or 8 bytes for each symbol of the smaller one, whichever is less, and
+/// another bit for each of those. It frees all three while it writes the result.
 ///
 /// ```
 /// use bwx_bwt::bwx_core::{Alphabet, Layout, Strings};
@@ -42,6 +44,11 @@ pub enum Error {
 /// assert_eq!(merged, bwt(&["GATTACA", "TACA", "CAT"])?);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
+///
+/// # Errors
+///
+/// If the alphabets differ, or the union is too large. Sequences that are not BWTs give
+/// [`Error::NotABwt`] or another such sequence.
 pub fn merge(first: SymbolVec, second: SymbolVec, layout: Layout) -> Result<SymbolVec, Error> {
     merge_by(first, second, layout, Search::default())
 }
@@ -66,6 +73,14 @@ fn merge_by(
     } else {
         (second, first, Side::After)
     };
-    let picks = search.guest_rows(&guest, &host, side);
-    SymbolVec::interleave(host, guest, picks, layout).map_err(|_| Error::NotABwt)
+    let merged = if guest.len() * search.rows_to_list <= host.len() {
+        let ends = Buffer::<AtomicUsize>::zeroed(guest.len());
+        search.mark(&guest, &host, side, &ends);
+        SymbolVec::insert_each(host, guest, ends, layout)
+    } else {
+        let bits = Buffer::<AtomicU64>::zeroed((guest.len() + host.len()).div_ceil(64));
+        search.mark(&guest, &host, side, &bits);
+        SymbolVec::interleave(host, guest, bits, layout)
+    };
+    merged.map_err(|_| Error::NotABwt)
 }

@@ -6,7 +6,7 @@
 //! every thread many walks. A seed knows only a range for its host rows, which narrows with each
 //! step as in a backward search. Each walk stops at a row that another has marked.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use bwx_core::internal::Stepper;
 use bwx_core::{Buffer, Rank, Symbol, SymbolVec, accelerated, prefetch};
@@ -21,6 +21,44 @@ pub(super) enum Side {
     After,
 }
 
+/// Where walks leave their marks.
+pub(super) trait Picks: Sync {
+    fn prefetch(&self, walk: &Walk);
+
+    /// Notes where the walk stands, and tells whether it is the first there.
+    fn mark(&self, walk: &Walk) -> bool;
+}
+
+/// A bit for each row of the union, set if the row is the guest's.
+impl Picks for Buffer<AtomicU64> {
+    #[inline(always)]
+    fn prefetch(&self, walk: &Walk) {
+        prefetch(&self[(walk.guest_row + walk.host_rows) / 64]);
+    }
+
+    #[inline(always)]
+    fn mark(&self, walk: &Walk) -> bool {
+        let row = walk.guest_row + walk.host_rows;
+        self[row / 64].fetch_or(1 << (row % 64), Relaxed) >> (row % 64) & 1 == 0
+    }
+}
+
+/// For each row of the guest, one more than its row in the union.
+impl Picks for Buffer<AtomicUsize> {
+    #[inline(always)]
+    fn prefetch(&self, walk: &Walk) {
+        prefetch(&self[walk.guest_row]);
+    }
+
+    #[inline(always)]
+    fn mark(&self, walk: &Walk) -> bool {
+        // Two walks that meet here at once write the same, and only repeat some work.
+        let is_first = self[walk.guest_row].load(Relaxed) == 0;
+        self[walk.guest_row].store(walk.guest_row + walk.host_rows + 1, Relaxed);
+        is_first
+    }
+}
+
 /// How walks are started and shared out. It affects only time and memory.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Search {
@@ -32,6 +70,8 @@ pub(super) struct Search {
     pub rows_per_walk: usize,
     /// The walks that a task may have however small the guest.
     pub walks_per_task: usize,
+    /// From so many rows of the host for each of the guest, the marks are a list and not bits.
+    pub rows_to_list: usize,
 }
 
 impl Default for Search {
@@ -41,19 +81,14 @@ impl Default for Search {
             patience: 1 << 11,
             rows_per_walk: 272,
             walks_per_task: 1 << 15,
+            rows_to_list: usize::BITS as usize,
         }
     }
 }
 
 impl Search {
-    /// A bit for each row of the union, set if the row is the guest's.
-    pub(super) fn guest_rows(
-        self,
-        guest: &SymbolVec,
-        host: &SymbolVec,
-        side: Side,
-    ) -> Buffer<AtomicU64> {
-        let picks = Buffer::zeroed((guest.len() + host.len()).div_ceil(64));
+    /// Marks every row of the guest.
+    pub(super) fn mark(self, guest: &SymbolVec, host: &SymbolVec, side: Side, picks: &impl Picks) {
         let (guest, host) = (Bwt::new(guest), Bwt::new(host));
         let host_rows = match side {
             Side::Before => 0,
@@ -72,7 +107,7 @@ impl Search {
             let seeds =
                 (task..seeds).step_by(tasks).map(|number| self.seed(number, &host)).collect();
             let mut seeder = Seeder { guest: &guest, host: &host, walks };
-            let mut marker = Marker { guest: &guest, host: &host, picks: &picks };
+            let mut marker = Marker { guest: &guest, host: &host, picks };
             accelerated(
                 #[inline(always)]
                 || {
@@ -81,7 +116,6 @@ impl Search {
                 },
             );
         });
-        picks
     }
 
     fn seed(self, number: usize, host: &Bwt) -> Seed {
@@ -94,32 +128,36 @@ impl Search {
 type Bwt<'a> = Stepper<'a, SymbolVec>;
 
 #[derive(Clone, Copy, Default)]
-struct Walk {
+pub(super) struct Walk {
     guest_row: usize,
     host_rows: usize,
 }
 
-struct Marker<'a> {
+struct Marker<'a, P> {
     guest: &'a Bwt<'a>,
     host: &'a Bwt<'a>,
-    picks: &'a [AtomicU64],
+    picks: &'a P,
 }
 
-impl Walker for Marker<'_> {
+impl<P: Picks> Walker for Marker<'_, P> {
     type Walk = Walk;
 
     #[inline(always)]
     fn prefetch(&self, walk: &Walk) {
-        prefetch(&self.picks[(walk.guest_row + walk.host_rows) / 64]);
-        self.guest.prefetch(walk.guest_row);
-        self.host.prefetch(walk.host_rows);
+        self.picks.prefetch(walk);
+        self.guest.prefetch_early(walk.guest_row);
+        self.host.prefetch_early(walk.host_rows);
+    }
+
+    #[inline(always)]
+    fn prefetch_late(&self, walk: &Walk) {
+        self.guest.prefetch_late(walk.guest_row);
+        self.host.prefetch_late(walk.host_rows);
     }
 
     #[inline(always)]
     fn step(&mut self, walk: &mut Walk) -> Symbol {
-        let row = walk.guest_row + walk.host_rows;
-        let bit = 1 << (row % 64);
-        if self.picks[row / 64].fetch_or(bit, Relaxed) & bit != 0 {
+        if !self.picks.mark(walk) {
             return Symbol::TERMINATOR;
         }
         let symbol;
@@ -148,9 +186,16 @@ impl Walker for Seeder<'_> {
 
     #[inline(always)]
     fn prefetch(&self, seed: &Seed) {
-        self.guest.prefetch(seed.guest_row);
-        self.host.prefetch(seed.host_rows[0]);
-        self.host.prefetch(seed.host_rows[1]);
+        self.guest.prefetch_early(seed.guest_row);
+        self.host.prefetch_early(seed.host_rows[0]);
+        self.host.prefetch_early(seed.host_rows[1]);
+    }
+
+    #[inline(always)]
+    fn prefetch_late(&self, seed: &Seed) {
+        self.guest.prefetch_late(seed.guest_row);
+        self.host.prefetch_late(seed.host_rows[0]);
+        self.host.prefetch_late(seed.host_rows[1]);
     }
 
     #[inline(always)]

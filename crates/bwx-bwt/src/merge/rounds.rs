@@ -9,6 +9,7 @@ use bwx_core::Symbol;
 const AHEAD: usize = 16;
 /// Fewer walks than this are too far apart to gain from their order.
 const FEWEST_SORTED: usize = 1 << 12;
+const STEPS_PER_CHECKPOINT: usize = 1 << 16;
 
 /// A kind of walk.
 pub(super) trait Walker {
@@ -16,6 +17,9 @@ pub(super) trait Walker {
 
     /// Asks for the memory that the walk's next step reads.
     fn prefetch(&self, walk: &Self::Walk);
+
+    /// Asks for what can be found only once that has arrived.
+    fn prefetch_late(&self, walk: &Self::Walk);
 
     /// Makes a step, and returns its symbol. The terminator ends the walk.
     fn step(&mut self, walk: &mut Self::Walk) -> Symbol;
@@ -30,15 +34,24 @@ pub(super) fn run_rounds<S: Walker>(
     most_rounds: usize,
 ) {
     let (mut symbols, mut sorted) = (vec![Symbol::TERMINATOR; walks.len()], Vec::new());
+    let mut unchecked_steps = 0;
     for _ in 0..most_rounds {
         let len = walks.len();
+        unchecked_steps += len;
+        if unchecked_steps >= STEPS_PER_CHECKPOINT {
+            unchecked_steps = 0;
+            bwx_core::internal::checkpoint();
+        }
         if len == 0 {
             return;
         }
-        let mut ahead = AHEAD.min(len - 1);
+        let mut ahead = [AHEAD, AHEAD / 2].map(|ahead| ahead.min(len - 1));
         for (turn, symbol) in symbols[..len].iter_mut().enumerate() {
-            walker.prefetch(&walks[ahead]);
-            ahead = if ahead + 1 < len { ahead + 1 } else { 0 };
+            walker.prefetch(&walks[ahead[0]]);
+            walker.prefetch_late(&walks[ahead[1]]);
+            for ahead in &mut ahead {
+                *ahead = if *ahead + 1 < len { *ahead + 1 } else { 0 };
+            }
             *symbol = walker.step(&mut walks[turn]);
         }
         if len < FEWEST_SORTED {

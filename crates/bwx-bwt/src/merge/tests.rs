@@ -32,8 +32,13 @@ fn collection() -> impl Strategy<Value = (Alphabet, Vec<Vec<u8>>)> {
 }
 
 fn search() -> impl Strategy<Value = Search> {
-    (1usize..50, 1usize..40, 1usize..30).prop_map(|(rows_per_seed, patience, walks_per_task)| {
-        Search { rows_per_seed, patience, walks_per_task, ..Search::default() }
+    let ranges = (1usize..50, 1usize..40, 1usize..30, prop::sample::select(&[0, 1 << 20][..]));
+    ranges.prop_map(|(rows_per_seed, patience, walks_per_task, rows_to_list)| Search {
+        rows_per_seed,
+        patience,
+        walks_per_task,
+        rows_to_list,
+        ..Search::default()
     })
 }
 
@@ -83,6 +88,24 @@ fn long_similar_strings_merge_across_blocks() {
         assert!(
             merge(first.clone(), second.clone().into_layout(layout), layout).unwrap() == direct
         );
+    }
+}
+
+#[test]
+fn a_small_part_is_spliced_into_the_runs_of_a_large_one() {
+    let mut rng = TestRng::deterministic_rng(Default::default());
+    let mut genome: Vec<u8> = (0..20_000).map(|_| b"ACGT"[rng.random_range(0..4)]).collect();
+    let mut relative = |_| {
+        genome[rng.random_range(0..20_000)] = b"ACGTN"[rng.random_range(0..5)];
+        genome.clone()
+    };
+    let strings: Vec<Vec<u8>> = (0..120).map(&mut relative).collect();
+    let direct = bwt(Alphabet::Dna, &strings);
+    // One string is listed row by row, and five are marked in bits.
+    for cut in [1, 5, 115, 119] {
+        let [first, second] =
+            [&strings[..cut], &strings[cut..]].map(|part| bwt(Alphabet::Dna, part));
+        assert!(merge(first, second, Layout::RunLength).unwrap() == direct, "{cut}");
     }
 }
 

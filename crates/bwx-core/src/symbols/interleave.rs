@@ -1,18 +1,21 @@
-//! Making one sequence of two, as a bit for each position directs.
+//! Making one sequence of two, as a bit for each position directs, or a list of positions.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use rayon::prelude::*;
 
 use super::build::{BlockWriter, RunSink, waves};
 use super::{BLOCK, Layout, SymbolVec};
+use crate::internal::checkpoint;
 use crate::{Buffer, Error, Rank, Symbol, accelerated};
 
 /// The rows that are decoded and blended at a time, within the first-level cache.
 const CHUNK: usize = 4096;
 /// Runs are written this many symbols at a time, and the next run overwrites the excess.
 const STRIDE: usize = 32;
+/// A block in which the second sequence has less than one row in so many is written run by run.
+const SPARSE: usize = 16;
 const SECOND: usize = CHUNK + STRIDE;
 
 impl SymbolVec {
@@ -23,42 +26,148 @@ impl SymbolVec {
     /// differ, or the bits do not add up to the two lengths.
     #[doc(hidden)]
     pub fn interleave(
-        mut first: SymbolVec,
-        mut second: SymbolVec,
-        mut picks: Buffer<AtomicU64>,
+        first: SymbolVec,
+        second: SymbolVec,
+        picks: Buffer<AtomicU64>,
         layout: Layout,
     ) -> Result<SymbolVec, Error> {
         let len = first.len() + second.len();
-        if first.alphabet != second.alphabet || picks.len() != len.div_ceil(64) {
+        if picks.len() != len.div_ceil(64) {
             return Err(Error::CountMismatch);
         }
         let picked_before = picked_before_blocks(&picks, len);
-        if picked_before.last() != Some(&second.len()) {
+        join([first, second], Picks::Bits(picks), &picked_before, layout)
+    }
+
+    /// As [`interleave`](Self::interleave), where `ends` has for each symbol of `second` the position
+    /// after its own. It takes a step for each of those, and for each run of `first`.
+    #[doc(hidden)]
+    pub fn insert_each(
+        first: SymbolVec,
+        second: SymbolVec,
+        ends: Buffer<AtomicUsize>,
+        layout: Layout,
+    ) -> Result<SymbolVec, Error> {
+        let (len, end) = (first.len() + second.len(), |end: &AtomicUsize| end.load(Relaxed));
+        let ascend = ends.par_windows(2).all(|pair| end(&pair[0]) < end(&pair[1]));
+        if !ascend
+            || ends.first().is_some_and(|first| end(first) == 0)
+            || ends.len() != second.len()
+        {
             return Err(Error::CountMismatch);
         }
+        let picked_before =
+            |block: usize| ends.partition_point(|at| end(at) <= len.min(block * BLOCK));
+        let picked_before: Vec<usize> = (0..=len.div_ceil(BLOCK)).map(picked_before).collect();
+        join([first, second], Picks::Ends(ends), &picked_before, layout)
+    }
+}
 
-        let counts: Vec<usize> =
-            first.counts().iter().zip(second.counts()).map(|(a, b)| a + b).collect();
-        let mut writer = BlockWriter::new(first.alphabet, &counts, layout)?;
-        for blocks in waves(len) {
-            writer.write(blocks.clone(), |rows, sink| {
-                let picked = picked_before[rows.start / BLOCK];
-                let mut blender = Blender::new([&first, &second], [rows.start - picked, picked]);
-                accelerated(
-                    #[inline(always)]
-                    || blender.blend(&picks, rows, sink),
-                );
-                Ok::<(), Error>(())
-            })?;
-            if blocks.end * BLOCK < len {
-                let (done, picked) = (blocks.end * BLOCK, picked_before[blocks.end]);
-                first.release(done - picked);
-                second.release(picked);
-                picks.release(done / 64);
+/// The positions that the second sequence takes.
+enum Picks {
+    Bits(Buffer<AtomicU64>),
+    Ends(Buffer<AtomicUsize>),
+}
+
+fn join(
+    [mut first, mut second]: [SymbolVec; 2],
+    mut picks: Picks,
+    picked_before: &[usize],
+    layout: Layout,
+) -> Result<SymbolVec, Error> {
+    let len = first.len() + second.len();
+    if first.alphabet != second.alphabet || picked_before.last() != Some(&second.len()) {
+        return Err(Error::CountMismatch);
+    }
+    let counts: Vec<usize> =
+        first.counts().iter().zip(second.counts()).map(|(a, b)| a + b).collect();
+    let mut writer = BlockWriter::new(first.alphabet, &counts, layout)?;
+    for blocks in waves(len) {
+        checkpoint();
+        writer.write(blocks.clone(), |rows, sink| {
+            let picked = picked_before[rows.start / BLOCK]..picked_before[rows.start / BLOCK + 1];
+            let sources = [&first, &second];
+            accelerated(
+                #[inline(always)]
+                || match &picks {
+                    Picks::Bits(bits) if picked.len() * SPARSE > rows.len() => {
+                        let positions = [rows.start - picked.start, picked.start];
+                        Blender::new(sources, positions).blend(bits, rows, sink);
+                    }
+                    Picks::Bits(bits) => {
+                        splice(sources, &rows, picked, &set_bits(bits, &rows), sink)
+                    }
+                    Picks::Ends(ends) => {
+                        let offset =
+                            |end: &AtomicUsize| (end.load(Relaxed) - 1 - rows.start) as u32;
+                        let offsets: Vec<u32> = ends[picked.clone()].iter().map(offset).collect();
+                        splice(sources, &rows, picked, &offsets, sink);
+                    }
+                },
+            );
+            Ok::<(), Error>(())
+        })?;
+        if blocks.end * BLOCK < len {
+            let (done, picked) = (blocks.end * BLOCK, picked_before[blocks.end]);
+            first.release(done - picked);
+            second.release(picked);
+            match &mut picks {
+                Picks::Bits(bits) => bits.release(done / 64),
+                Picks::Ends(ends) => ends.release(picked),
             }
         }
-        writer.finish(&counts)
     }
+    writer.finish(&counts)
+}
+
+/// The offsets of the set bits within `rows`, which must start on a word.
+#[inline(always)]
+fn set_bits(picks: &[AtomicU64], rows: &Range<usize>) -> Vec<u32> {
+    let mut offsets = Vec::new();
+    for (start, word) in (0..rows.len()).step_by(64).zip(&picks[rows.start / 64..]) {
+        let mut bits = word.load(Relaxed) & !0 >> (start + 64).saturating_sub(rows.len());
+        while bits != 0 {
+            offsets.push(start as u32 + bits.trailing_zeros());
+            bits &= bits - 1;
+        }
+    }
+    offsets
+}
+
+/// Writes `rows` run by run, with the `picked` symbols of the second source at these offsets.
+#[inline(always)]
+fn splice(
+    [first, second]: [&SymbolVec; 2],
+    rows: &Range<usize>,
+    picked: Range<usize>,
+    offsets: &[u32],
+    sink: &mut RunSink,
+) {
+    let mut symbols = Vec::with_capacity(picked.len());
+    second.for_each_symbol(picked.clone(), |symbol| symbols.push(symbol));
+    let (mut next, mut written) = (0, 0);
+    first.for_each_piece(
+        rows.start - picked.start..rows.end - picked.end,
+        #[inline(always)]
+        |symbol, mut len| {
+            while let Some(&offset) = offsets.get(next).filter(|&&at| at as usize <= written + len)
+            {
+                // In similar strings, most picks only lengthen the run that they fall into.
+                if symbols[next] == symbol {
+                    len += 1;
+                } else {
+                    let before = offset as usize - written;
+                    sink.push(symbol, before);
+                    sink.push(symbols[next], 1);
+                    (written, len) = (written + before + 1, len - before);
+                }
+                next += 1;
+            }
+            sink.push(symbol, len);
+            written += len;
+        },
+    );
+    symbols[next..].iter().for_each(|&symbol| sink.push(symbol, 1));
 }
 
 /// The set bits before each block, and then all those below `len`.
