@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use bwx::sequences::{ReadOptions, Reader};
-use bwx::{Builder, Event, Order, Stage};
+use bwx::{Alphabet, Builder, ErrorKind, Event, Order, Stage, Strings};
 use bwx_tests::{Sandbox, fasta, lines, random};
 use fastrand::Rng;
 
@@ -102,4 +102,98 @@ fn lines_are_read_in_batches_too() {
     assert_the_budget_named_gives_the_same_bytes(&sandbox, "");
     let (_, batches) = build_in_least_memory(&sandbox, &Builder::new(), false);
     assert!(batches > 1);
+}
+
+/// Strings that each differ a little from an earlier one.
+fn relatives(rng: &mut Rng, letters: &str, count: usize, length: usize) -> Vec<String> {
+    let mut family = vec![random::word(rng, letters, length..=length)];
+    while family.len() < count {
+        let mut member = family[rng.usize(..family.len())].clone();
+        for _ in 0..length / 4000 {
+            let at = rng.usize(..length);
+            member.replace_range(at..=at, &random::word(rng, letters, 1..=1));
+        }
+        family.push(member);
+    }
+    family
+}
+
+/// The peak that a command's last line reports, which the kernel has counted.
+#[cfg(target_os = "linux")]
+fn peak_megabytes(stderr: &str) -> f64 {
+    let before = stderr.rsplit_once(" MB peak memory").unwrap_or_else(|| panic!("{stderr}")).0;
+    before.rsplit(' ').next().unwrap().parse().unwrap()
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn peak_memory_stays_within_the_budget() {
+    let (sandbox, mut rng) = (Sandbox::new(), Rng::with_seed(3));
+    let genome = random::word(&mut rng, "ACGT", 3_000_000..=3_000_000);
+    let read = |_| genome[rng.usize(..genome.len() - 30)..][..30].to_owned();
+    let reads: Vec<String> = (0..450_000).map(read).collect();
+    let unrelated =
+        (0..40).map(|_| random::word(&mut rng, "abcdefgh", 200_000..=200_000)).collect();
+    let species = (0..12).flat_map(|_| relatives(&mut rng, "ACGT", 6, 400_000)).collect();
+    for (kind, strings, budget) in
+        [("reads", reads, 42), ("texts", unrelated, 36), ("species", species, 50)]
+    {
+        sandbox.write("in.txt", lines(&strings));
+        let build = |options: &str| {
+            peak_megabytes(&sandbox.run(&format!("build in.txt -t 2 {options}")).success().stderr)
+        };
+        let (free, bound) =
+            (build("-o free.bwx"), build(&format!("--memory {budget}M -o bound.bwx")));
+        assert!(bound <= f64::from(budget), "{kind}: {bound} MB");
+        assert!(free > bound, "{kind}: the budget had nothing to do at {free} MB");
+        assert!(sandbox.read("bound.bwx") == sandbox.read("free.bwx"), "{kind}");
+    }
+}
+
+#[test]
+fn what_repeats_is_one_batch_where_its_text_would_be_many() {
+    let (sandbox, mut rng) = (Sandbox::new(), Rng::with_seed(4));
+    let builder = Builder::new().memory(Some(36_000_000));
+    sandbox.write("reads.fa", fasta(&relatives(&mut rng, "ACGT", 400, 20_000)));
+    assert_eq!(build(&sandbox, &builder, true).unwrap().1, 0);
+
+    let unrelated: Vec<_> =
+        (0..400).map(|_| random::word(&mut rng, "ACGT", 20_000..=20_000)).collect();
+    sandbox.write("reads.fa", fasta(&unrelated));
+    assert!(build(&sandbox, &builder, true).unwrap().1 > 1);
+}
+
+#[test]
+fn parsing_changes_no_byte_under_any_option() {
+    let (sandbox, mut rng) = (Sandbox::new(), Rng::with_seed(5));
+    for letters in ["ACGTN", "ACDEFGHIKLMNPQRSTVWY", "etaoinshrdlu_1"] {
+        sandbox.write("reads.fa", fasta(&relatives(&mut rng, letters, 300, 5000)));
+        let orders = [Order::Optimal, Order::Input, Order::Colex, Order::Lex, Order::Concat];
+        let shaped = Builder::new().reverse(true).both_strands(letters == "ACGTN");
+        for builder in orders.map(|order| Builder::new().order(order)).into_iter().chain([shaped]) {
+            // The least budget has no room for as much text as would show that it repeats.
+            let (unparsed, batches) = build_in_least_memory(&sandbox, &builder, true);
+            assert!(batches > 1, "{letters} {builder:?}");
+            assert!(
+                build(&sandbox, &builder, true).unwrap().0 == unparsed,
+                "{letters} {builder:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn strings_in_memory_keep_to_the_budget_too() {
+    let mut rng = Rng::with_seed(6);
+    let words = (0..1500).map(|_| random::word(&mut rng, "ACGTN", 0..=1200));
+    let strings = Strings::from_letters(Alphabet::Dna, words).unwrap();
+    let bytes_within = |budget: Option<usize>| {
+        let names = (0..strings.len()).map(|number| format!("s{number}")).collect();
+        let mut bytes = Vec::new();
+        Builder::new().memory(budget).build_named(strings.clone(), names)?.write_to(&mut bytes)?;
+        Ok::<_, bwx::Error>(bytes)
+    };
+    assert_eq!(bytes_within(Some(1_000_000)).unwrap_err().kind(), ErrorKind::OverBudget);
+    let least = (16..100).find_map(|megabytes| bytes_within(Some(megabytes * 1_000_000)).ok());
+    assert!(least.unwrap() == bytes_within(None).unwrap());
 }

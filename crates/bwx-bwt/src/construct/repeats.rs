@@ -17,7 +17,7 @@ mod order;
 mod phrases;
 mod trie;
 
-use bwx_core::internal::checkpoint;
+use bwx_core::internal::{checkpoint, trim_freed_memory};
 use bwx_core::{Alphabet, Strings, Symbol, SymbolVec, accelerated};
 use rayon::prelude::*;
 
@@ -39,6 +39,8 @@ const MOST_PHRASES: usize = (1 << 31) - (1 << 24);
 const TASKS_PER_WAVE: usize = 32;
 /// The phrases that one task unpacks.
 const TASK_PHRASES: usize = 1 << 12;
+/// A smaller dictionary leaves too little freed memory to be worth giving back.
+const FEWEST_TRIMMED: usize = 1 << 22;
 
 /// How to parse. It affects only time and memory.
 #[derive(Clone, Copy, Debug)]
@@ -223,15 +225,26 @@ impl Parse {
     ) -> Result<SymbolVec, Error> {
         let Parse { alphabet, tuning, dictionary, levels, .. } = self;
         let (keys, levels) = (dictionary.into_phrases(), levels.close());
+        // Each step frees arrays that the next cannot reuse, and which the allocator would keep.
+        let is_large = self.distinct_symbols >= FEWEST_TRIMMED;
+        let end_step = || {
+            checkpoint();
+            if is_large {
+                trim_freed_memory();
+            }
+        };
+        end_step();
         let headers: Vec<Header> =
             (0..keys.len()).map(|number| Header::of(keys.get(number))).collect();
         let phrases = unpack_all(alphabet, keys, &headers);
+        end_step();
         let names = order::names(&phrases, alphabet.size());
         let trie =
             Trie::new(&phrases, alphabet.size(), WINDOW, |number| headers[number].ends_string());
         let by_place = trie.numbers.iter().map(move |&number| headers[number as usize]);
         let headers: Vec<Header> = by_place.collect();
         let strings = pack_all(alphabet, phrases, &trie.numbers)?;
+        end_step();
         progress(0.15);
 
         let may_cut = self.long_symbols > self.distinct_symbols / 8;
@@ -239,11 +252,16 @@ impl Parse {
             || levels.bwt(&names, &tuning),
             || super::sort_all(strings, may_cut, &mut |share| progress(0.15 + 0.5 * share)),
         );
+        end_step();
         let (weights, forks) = trie.descend(runs?, &{ names });
+        end_step();
         progress(0.75);
         let expansion = Expansion::new(dictionary?, &{ headers }, &{ weights }, forks);
+        end_step();
         progress(0.9);
-        expansion.finish(may_be_dense)
+        let bwt = expansion.finish(may_be_dense);
+        end_step();
+        bwt
     }
 }
 

@@ -114,6 +114,20 @@ proptest! {
     }
 }
 
+/// The tests above take every instruction set at hand, and would pass in silence without this one.
+#[test]
+fn the_widest_kernel_is_tested_or_said_to_be_skipped() {
+    use std::io::Write;
+
+    let best = InstructionSet::available().last();
+    assert_eq!(best, Some(InstructionSet::current()));
+    if best != Some(InstructionSet::Avx512) {
+        // Unlike `eprintln`, this gets past the capture of a passing test's output.
+        writeln!(std::io::stderr(), "SKIPPED: the AVX-512 kernel, for want of its instructions")
+            .unwrap();
+    }
+}
+
 #[test]
 fn no_strings_and_only_empty_strings() {
     for alphabet in [Alphabet::Dna, Alphabet::Bytes] {

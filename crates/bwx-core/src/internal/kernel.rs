@@ -6,6 +6,6 @@ mod cpu;
 mod pack;
 pub(crate) mod runs;
 
-pub use buffer::{Buffer, limit_arenas, return_freed_memory};
+pub use buffer::{Buffer, limit_arenas, return_freed_memory, trim_freed_memory};
 pub use cpu::{InstructionSet, accelerated, prefetch};
 pub(crate) use pack::{PACKED_LETTERS, PackedDna, pack_dna};

@@ -1,6 +1,7 @@
 //! The memory that each step of a build will need, from the sizes of its input.
 
 use bwx_bwt::Forecast;
+use bwx_bwt::search::RunSamples;
 use bwx_core::{Alphabet, Layout, SymbolVec};
 use bwx_io::container::Order;
 use bwx_io::sequences::BatchSize;
@@ -20,6 +21,8 @@ const SMALLEST_GROWTH: usize = 32;
 /// A chunk of input takes at most this fraction of the budget, and so many bytes for each thread.
 const CHUNK_SHARE: usize = 256;
 const CHUNK_BYTES_PER_THREAD: usize = 2 << 20;
+/// Runs of this mean length are sure to count as long.
+const LONG_MEAN_RUN: usize = 32;
 
 /// The size of some records, as they are in the input.
 #[derive(Clone, Copy, Default)]
@@ -183,7 +186,10 @@ impl Ledger {
         let runs = all.parsed.map_or(all.size.symbols * self.strands, |parsed| parsed.runs);
         let fits = |layout, beside_construction: usize| {
             let bytes = self.layout_memory(layout, all.size, runs);
-            let finishing = self.to_finish(Built { size: all.size, runs, bytes });
+            // There may be far fewer runs, and only then are they sampled.
+            let finishing = [runs, runs.min(all.size.symbols * self.strands / LONG_MEAN_RUN)]
+                .map(|runs| self.to_finish(Built { size: all.size, runs, bytes }));
+            let finishing = finishing[0].max(finishing[1]);
             let adding = self.to_add(Built::default(), all) + beside_construction;
             self.holds(adding.max(finishing + all.size.names_memory()))
         };
@@ -262,7 +268,8 @@ impl Ledger {
             let all = built.size.plus(batch);
             let inputs = built.bytes + constructed;
             // The inputs are freed as the result grows.
-            (inputs + (all.symbols * self.strands + symbols) / 8).max(self.grown(built, all).bytes)
+            let marks = (all.symbols * self.strands / 8).min(symbols * size_of::<usize>());
+            (inputs + marks + symbols / 8).max(self.grown(built, all).bytes)
         };
         self.to_read(built, batch) + merging.max(built.bytes + batch.names_memory() + constructing)
     }
@@ -286,7 +293,8 @@ impl Ledger {
         };
         // The file is encoded in memory, in less than a byte a run and less than the BWT takes.
         let writing = built.runs.min(built.bytes) + 12 * strings + 2 * built.size.names_memory();
-        built.bytes + ordering.max(writing)
+        let sampling = RunSamples::memory(built.size.symbols * self.strands, built.runs, strings);
+        built.bytes + ordering.max(writing + sampling)
     }
 
     /// What `built` would be at another size. With nothing to go by, every symbol is a run.

@@ -34,6 +34,7 @@ pub(super) struct Round<'a> {
     pub windows: Option<&'a [u32]>,
     /// In the last round, whether each piece inserts a terminator.
     pub terminators: Option<&'a [bool]>,
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "only AVX-512 asks"))]
     pub instructions: InstructionSet,
 }
 
@@ -86,6 +87,7 @@ impl<'a, const P: usize> Chunk<'a, P> {
 struct Sorted<'a> {
     queue: Insertions<&'a mut [u32]>,
     /// No array of the queue is shorter.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "only AVX-512 asks"))]
     len: usize,
     cursors: [u32; 256],
     before_chunk: [u32; 256],

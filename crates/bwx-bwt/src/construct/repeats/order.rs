@@ -1,5 +1,7 @@
 //! Sorting whole phrases, from their starts or from their ends.
 
+use std::cmp::Ordering;
+
 use bwx_core::prefetch;
 use rayon::prelude::*;
 
@@ -36,14 +38,32 @@ fn key<'a, T: Item + 'a>(items: impl Iterator<Item = &'a T>, symbols: usize) -> 
     fields.fold(0, |key, (item, field)| key | u64::from(item.symbol()) << (field * bits))
 }
 
+type Keyed = (u64, u32);
+
 /// The numbers of the phrases, sorted by a key and, where that ties, by `compare`.
 fn sorted<T: Item>(
     phrases: &Lists<T>,
     key: impl Fn(usize) -> u64 + Sync,
-    compare: impl Fn(&[T], &[T]) -> std::cmp::Ordering + Sync,
+    compare: impl Fn(&[T], &[T]) -> Ordering + Sync,
 ) -> Vec<u32> {
-    let mut keyed: Vec<(u64, u32)> =
-        (0..phrases.len()).into_par_iter().map(|number| (key(number), number as u32)).collect();
+    let phrase = |number: u32| phrases.get(number as usize);
+    let prefetch_ties = |task: &[Keyed]| {
+        let tied = || task.chunk_by(|a, b| a.0 == b.0).filter(|tie| tie.len() > 1).flatten();
+        tied().for_each(|&(_, number)| prefetch(&phrases.bounds[number as usize]));
+        tied().filter_map(|&(_, number)| phrase(number).first()).for_each(prefetch);
+    };
+    sort_numbers(phrases.len(), &key, &prefetch_ties, &|a, b| compare(phrase(a), phrase(b)))
+}
+
+/// It is not generic, as each copy of a parallel sort takes long to compile.
+fn sort_numbers(
+    count: usize,
+    key: &(dyn Fn(usize) -> u64 + Sync),
+    prefetch_ties: &(dyn Fn(&[Keyed]) + Sync),
+    compare: &(dyn Fn(u32, u32) -> Ordering + Sync),
+) -> Vec<u32> {
+    let mut keyed: Vec<Keyed> =
+        (0..count).into_par_iter().map(|number| (key(number), number as u32)).collect();
     keyed.par_sort_unstable_by_key(|&(key, _)| key);
     let (mut tasks, mut rest) = (Vec::new(), keyed.as_mut_slice());
     while let Some(&(last, _)) = rest.get(rest.len().min(TASK).wrapping_sub(1)) {
@@ -51,15 +71,9 @@ fn sorted<T: Item>(
     }
     tasks.into_par_iter().for_each(|task| {
         bwx_core::internal::checkpoint();
-        task.iter().for_each(|&(_, number)| prefetch(&phrases.bounds[number as usize]));
-        for tie in task.chunk_by(|a, b| a.0 == b.0).filter(|tie| tie.len() > 1) {
-            let firsts = tie.iter().filter_map(|&(_, number)| phrases.get(number as usize).first());
-            firsts.for_each(prefetch);
-        }
+        prefetch_ties(task);
         for tie in task.chunk_by_mut(|a, b| a.0 == b.0).filter(|tie| tie.len() > 1) {
-            tie.par_sort_unstable_by(|a, b| {
-                compare(phrases.get(a.1 as usize), phrases.get(b.1 as usize))
-            });
+            tie.par_sort_unstable_by(|a, b| compare(a.1, b.1));
         }
     });
     keyed.iter().map(|&(_, number)| number).collect()

@@ -158,7 +158,16 @@ pub fn return_freed_memory() {
         unsafe {
             mallopt(M_MMAP_THRESHOLD, 256 << 10);
             mallopt(M_TRIM_THRESHOLD, 1 << 20);
-            malloc_trim(0);
         }
+    }
+    trim_freed_memory();
+}
+
+/// Has glibc's allocator give back the free pages that it holds now. It changes no setting.
+pub fn trim_freed_memory() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the call takes no pointer, and touches only memory that is free.
+    unsafe {
+        malloc_trim(0);
     }
 }
