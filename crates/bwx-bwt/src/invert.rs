@@ -73,7 +73,7 @@ pub enum WalkError {
 ///
 /// If it is not.
 pub fn validate<R: Rank>(bwt: &R) -> Result<(), WalkError> {
-    if RunSamples::where_they_pay(bwt)?.is_some() {
+    if RunSamples::where_they_save_steps(bwt)?.is_some() {
         return Ok(());
     }
     let marks = Marks::at_most(1 << 22, 1024, bwt.len());

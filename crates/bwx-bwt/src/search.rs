@@ -17,6 +17,7 @@
 //! ```
 
 mod find;
+mod forwards;
 mod locate;
 mod matches;
 mod near;

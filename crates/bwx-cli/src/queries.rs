@@ -154,6 +154,7 @@ impl QueryArgs {
                 if alphabet == Alphabet::Bytes {
                     foreign.count(batch);
                 }
+                searcher.foresee(batch.growth);
                 Ok(answer.write(&mut searcher, batch, lines)?)
             })?;
         }

@@ -96,18 +96,24 @@ impl Survey {
 
     /// As [`of`](Self::of), with marks among the nodes.
     pub(crate) fn over(paths: &impl Paths, marks: Marks, long: usize) -> Result<Self, WalkError> {
+        Self::passing(paths, marks, long, |_, _, _| ())
+    }
+
+    /// As [`over`](Self::over), and calls `pass` with the number of each walk, a node that it
+    /// reaches and its letters so far. The walks from the marks come first, then those from the ends.
+    pub(crate) fn passing(
+        paths: &impl Paths,
+        marks: Marks,
+        long: usize,
+        pass: impl Fn(usize, usize, usize) + Sync,
+    ) -> Result<Self, WalkError> {
         let (strings, meter) = (paths.strings(), Meter::start(paths.rows()));
         u32::try_from(strings).map_err(|_| WalkError::TooManyStrings(strings))?;
 
         let mut from_marks = vec![Link::default(); marks.len()];
         let task_len = jobs_per_task(marks.len());
         from_marks.par_chunks_mut(task_len).enumerate().for_each(|(task, links)| {
-            meter.advance(walk_to_marks(
-                paths,
-                marks,
-                |job| marks.row(task * task_len + job),
-                links,
-            ));
+            meter.advance(walk_to_marks(paths, marks, task * task_len, &pass, links));
         });
         let mut survey = Self { marks, rows: paths.rows(), from_marks, long_strings: Vec::new() };
 
@@ -117,7 +123,7 @@ impl Survey {
             .step_by(task_len)
             .map(|first| {
                 let mut links = vec![Link::default(); task_len.min(strings - first)];
-                meter.advance(walk_to_marks(paths, marks, |job| first + job, &mut links));
+                meter.advance(walk_to_marks(paths, marks, marks.len() + first, &pass, &mut links));
                 survey.measure(first, &links, long)
             })
             .unzip();
@@ -166,14 +172,19 @@ struct Lane {
     letters: usize,
 }
 
-/// Fills `links[job]` by walking from `start_row(job)` to the next mark or the string's start.
+/// Fills `links[job]` by making the walk `first_walk + job` to the next mark or the string's start.
 /// Returns the letters passed.
 fn walk_to_marks(
     paths: &impl Paths,
     marks: Marks,
-    start_row: impl Fn(usize) -> usize,
+    first_walk: usize,
+    pass: &impl Fn(usize, usize, usize),
     links: &mut [Link],
 ) -> usize {
+    let start_row = |job| {
+        let walk: usize = first_walk + job;
+        walk.checked_sub(marks.len()).unwrap_or_else(|| marks.row(walk))
+    };
     accelerated(
         #[inline(always)]
         || {
@@ -194,6 +205,7 @@ fn walk_to_marks(
                     let stop = match hop {
                         Hop::Node(row) => {
                             lane.row = row;
+                            pass(first_walk + lane.job, row, lane.letters);
                             let Some(mark) = marks.at(row) else { return true };
                             mark
                         }

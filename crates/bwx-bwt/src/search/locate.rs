@@ -22,6 +22,7 @@ pub struct Locator<'a, R> {
     samples: Option<&'a Samples>,
     run_samples: Option<&'a RunSamples>,
     shortcuts: Arc<Shortcuts>,
+    growth: usize,
 }
 
 impl<'a, R: Rank> Locator<'a, R> {
@@ -35,7 +36,7 @@ impl<'a, R: Rank> Locator<'a, R> {
         let strings = stepper.strings();
         u32::try_from(strings).map_err(|_| WalkError::TooManyStrings(strings))?;
         samples.map(|samples| samples.check_rows(bwt.len())).transpose()?;
-        Ok(Self { stepper, samples, run_samples: None, shortcuts: Arc::default() })
+        Ok(Self { stepper, samples, run_samples: None, shortcuts: Arc::default(), growth: 1 })
     }
 
     /// The same locator, with the samples by runs that were made for its BWT, if any.
@@ -52,6 +53,12 @@ impl<'a, R: Rank> Locator<'a, R> {
     #[doc(hidden)]
     pub fn sharing(self, shortcuts: Arc<Shortcuts>) -> Self {
         Self { shortcuts, ..self }
+    }
+
+    /// Says that all the queries will be about `growth` times those up to the next.
+    #[doc(hidden)]
+    pub fn foresee(&mut self, growth: usize) {
+        self.growth = growth.max(1);
     }
 
     /// The position of each of `rows`, on all threads. Pass many rows at once: their cache misses
@@ -78,7 +85,12 @@ impl<'a, R: Rank> Locator<'a, R> {
         if self.run_samples.is_none() {
             let unsampled = (self.stepper.mean_len() / 2).saturating_mul(1 + FORWARD_COST);
             let cost = self.samples.map_or(unsampled, Samples::rate);
-            self.shortcuts.expect(self.stepper.bwt(), ranges.iter().map(Range::len).sum(), cost)?;
+            self.shortcuts.expect(
+                self.stepper.bwt(),
+                ranges.iter().map(Range::len).sum(),
+                cost,
+                self.growth,
+            )?;
         }
         if let Some(samples) = self.run_samples.or(self.shortcuts.by_runs()) {
             return samples.locate(&self.stepper, ranges);

@@ -1,7 +1,7 @@
 //! The positions of some rows, which shorten the walks in long strings.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use bwx_core::internal::Stepper;
 use bwx_core::{Rank, Symbol, prefetch};
@@ -42,7 +42,7 @@ pub struct Samples {
 impl Samples {
     /// Samples one row in `rate`, rounded down to a power of two from 1 to 2^30.
     ///
-    /// Costs at most one LF step a row, on all threads, and 24 bytes a sample meanwhile.
+    /// Costs at most one LF step a row, on all threads, and up to 24 bytes a sample meanwhile.
     pub fn at_rate<R: Rank>(bwt: &R, rate: usize) -> Result<Self, WalkError> {
         Self::at_marks(bwt, Marks::new(rate, bwt.len()))
     }
@@ -87,9 +87,7 @@ impl Samples {
     }
 
     pub(crate) fn at_marks<R: Rank>(bwt: &R, marks: Marks) -> Result<Self, WalkError> {
-        let is_sparse = marks.rate() >= LEAST_RATE_BY_RUNS;
-        let by_runs = if is_sparse { RunSamples::where_they_pay(bwt)? } else { None };
-        Self::at_marks_by(bwt, marks, by_runs.as_ref())
+        Self::at_marks_by(bwt, marks, None)
     }
 
     fn at_marks_by<R: Rank>(
@@ -98,8 +96,14 @@ impl Samples {
         by_runs: Option<&RunSamples>,
     ) -> Result<Self, WalkError> {
         let long = STRIDES_WORTH_SAMPLING * marks.rate();
-        let Some(by_runs) = by_runs.filter(|_| marks.rate() >= LEAST_RATE_BY_RUNS) else {
-            return Ok(Self::from_survey(&Survey::of(bwt, marks, long)?));
+        let is_sparse = marks.rate() >= LEAST_RATE_BY_RUNS;
+        let own = if is_sparse && by_runs.is_none() {
+            RunSamples::where_they_save_steps(bwt)?
+        } else {
+            None
+        };
+        let Some(by_runs) = by_runs.or(own.as_ref()).filter(|_| is_sparse) else {
+            return Ok(Self::surveyed(bwt, marks, long)?.0);
         };
         by_runs.check_fit(bwt)?;
         let sampled = (0..).zip(by_runs.strings().lengths()).filter(|&(_, len)| len >= long);
@@ -116,7 +120,60 @@ impl Samples {
         Ok(Self { marks, rows: bwt.len(), places, strings, positions })
     }
 
-    pub(super) fn from_survey(survey: &Survey) -> Self {
+    /// Samples the strings of at least `long` letters in one pass, whose survey is also returned.
+    ///
+    /// Following a string from mark to mark waits for memory at each. So where marks are close,
+    /// only sparser ones are followed, and the others are noted on the way as a walk and a distance.
+    pub(super) fn surveyed<R: Rank>(
+        bwt: &R,
+        marks: Marks,
+        long: usize,
+    ) -> Result<(Self, Survey), WalkError> {
+        const FOLLOWED_RATE: usize = 256;
+        const DISTANCE_BITS: u32 = 24;
+        if marks.rate() >= FOLLOWED_RATE {
+            let survey = Survey::of(bwt, marks, long)?;
+            return Ok((Self::from_survey(&survey), survey));
+        }
+        let followed = Marks::new(FOLLOWED_RATE, bwt.len());
+        let notes: Vec<AtomicU64> = (0..marks.len()).map(|_| AtomicU64::new(0)).collect();
+        let is_too_far = AtomicBool::new(false);
+        let survey = Survey::passing(
+            &Stepper::new(bwt),
+            followed,
+            long,
+            #[inline(always)]
+            |walk, row, distance| {
+                if let Some(mark) = marks.at(row) {
+                    notes[mark].store((walk << DISTANCE_BITS | distance) as u64, Ordering::Relaxed);
+                    if distance >> DISTANCE_BITS > 0 {
+                        is_too_far.store(true, Ordering::Relaxed);
+                    }
+                }
+            },
+        )?;
+        if is_too_far.into_inner() {
+            let survey = Survey::of(bwt, marks, long)?;
+            return Ok((Self::from_survey(&survey), survey));
+        }
+
+        let sparse = Self::from_survey(&survey);
+        let end_of = |place: usize| sparse.span_of(place as u32).map_or(0, |span| span.end + 1);
+        let mut positions: Vec<u64> = notes.into_iter().map(AtomicU64::into_inner).collect();
+        positions.par_iter_mut().enumerate().for_each(|(mark, value)| {
+            let (walk, distance) =
+                (*value as usize >> DISTANCE_BITS, *value % (1 << DISTANCE_BITS));
+            // No walk reaches the end of a string.
+            *value = match walk.checked_sub(followed.len()) {
+                _ if distance == 0 => end_of(marks.row(mark)) as u64,
+                Some(place) => (end_of(place) as u64).saturating_sub(distance),
+                None => sparse.positions[walk].saturating_sub(distance),
+            };
+        });
+        Ok((Self { marks, positions, ..sparse }, survey))
+    }
+
+    fn from_survey(survey: &Survey) -> Self {
         let (marks, strings) = (survey.marks, &survey.long_strings);
         let joined = Joined::new(strings.iter().map(|string| string.len));
         let positions: Vec<AtomicU64> = (0..marks.len()).map(|_| AtomicU64::new(0)).collect();
@@ -207,6 +264,10 @@ impl Samples {
 
     pub(crate) fn check_rows(&self, rows: usize) -> Result<(), WalkError> {
         if self.rows == rows { Ok(()) } else { Err(WalkError::ForeignSamples) }
+    }
+
+    pub(super) fn covers_all_rows(&self) -> bool {
+        self.strings.total() == self.rows
     }
 
     /// The number of the sample at `row`, if there is one.

@@ -8,7 +8,6 @@ use bwx_core::Rank;
 use super::{RunSamples, Samples};
 use crate::invert::WalkError;
 use crate::invert::marks::Marks;
-use crate::invert::survey::Survey;
 
 /// The most samples that are made, and the most strings that are listed in full.
 const MAX_ENTRIES: usize = 1 << 22;
@@ -33,7 +32,8 @@ pub(super) struct Dense {
 }
 
 impl Shortcuts {
-    /// Notes that `rows` are wanted, at so many steps each without shortcuts.
+    /// Notes that `rows` are wanted, at so many steps each without shortcuts, and that all the
+    /// queries will be `growth` times those so far.
     ///
     /// Two threads may both make the samples: one that waited for the other could be holding up a
     /// task of the other's.
@@ -42,9 +42,10 @@ impl Shortcuts {
         bwt: &R,
         rows: usize,
         cost: usize,
+        growth: usize,
     ) -> Result<(), WalkError> {
         let more = rows.saturating_mul(cost).min(2 * bwt.len());
-        let steps = self.steps.fetch_add(more, Relaxed).saturating_add(more);
+        let steps = self.steps.fetch_add(more, Relaxed).saturating_add(more).saturating_mul(growth);
         if self.by_runs.get().is_none() && steps > bwt.len() / RUN_SAMPLES_SHARE {
             let _ = self.by_runs.set(RunSamples::where_they_pay(bwt)?);
         }
@@ -69,11 +70,12 @@ impl Dense {
     fn new<R: Rank>(bwt: &R, marks: Marks) -> Result<Self, WalkError> {
         let strings = bwt.count(bwx_core::Symbol::TERMINATOR);
         let lists_all = strings <= MAX_ENTRIES;
-        let survey = Survey::of(bwt, marks, if lists_all { 0 } else { marks.rate() })?;
+        let (samples, survey) =
+            Samples::surveyed(bwt, marks, if lists_all { 0 } else { marks.rate() })?;
         let mut places_by_start = vec![0; if lists_all { strings } else { 0 }];
         for string in survey.long_strings.iter().take(places_by_start.len()) {
             places_by_start[string.start_rank as usize] = string.place;
         }
-        Ok(Self { samples: Samples::from_survey(&survey), places_by_start })
+        Ok(Self { samples, places_by_start })
     }
 }

@@ -71,13 +71,21 @@ pub struct RunSampleParts {
     pub positions: Vec<usize>,
 }
 
-/// Shorter runs leave too few rows side by side.
-const SHORTEST_MEAN_RUN: usize = 16;
+/// How repetitive a BWT must be.
+#[derive(Clone, Copy)]
+struct Worth {
+    /// Shorter runs leave too few rows side by side to try.
+    mean_run: usize,
+    mean_tower: usize,
+}
+
+/// Such towers take half the space of a position for each gate row.
+const WORTH_STORING: Worth = Worth { mean_run: 16, mean_tower: 4 };
+/// Such towers take half the steps of a walk over all rows.
+const WORTH_WALKING: Worth = Worth { mean_run: 10, mean_tower: 2 };
 /// In shorter strings a walk soon meets both ends.
 const SHORTEST_MEAN_STRING: usize = 1 << 10;
 const FEWEST_ROWS: usize = 1 << 16;
-/// From this width on, towers take half the space of a position for each gate row.
-const NARROWEST_MEAN_TOWER: usize = 4;
 
 impl RunSamples {
     /// The samples of `bwt` if its strings are long and repeat each other, and otherwise `None`.
@@ -87,13 +95,18 @@ impl RunSamples {
     ///
     /// If the samples would pay, and `bwt` is not the BWT of a collection.
     pub fn where_they_pay<R: Rank>(bwt: &R) -> Result<Option<Self>, WalkError> {
-        paying_gates(bwt).map(|gates| build::build(bwt, gates)).transpose()
+        paying_gates(bwt, WORTH_STORING).map(|gates| build::build(bwt, gates)).transpose()
+    }
+
+    /// As [`where_they_pay`](Self::where_they_pay), for samples that only stand in for one walk.
+    pub(crate) fn where_they_save_steps<R: Rank>(bwt: &R) -> Result<Option<Self>, WalkError> {
+        paying_gates(bwt, WORTH_WALKING).map(|gates| build::build(bwt, gates)).transpose()
     }
 
     /// Whether [`where_they_pay`](Self::where_they_pay) would give samples, in a fraction of its time.
     #[doc(hidden)]
     pub fn would_pay<R: Rank>(bwt: &R) -> bool {
-        paying_gates(bwt).is_some()
+        paying_gates(bwt, WORTH_STORING).is_some()
     }
 
     /// Samples with a gate of `gate_rows` in every `rate` such blocks, whether they pay or not.
@@ -102,14 +115,14 @@ impl RunSamples {
         build::build(bwt, Gates::new(rate, gate_rows, bwt.len()))
     }
 
-    /// About the most memory that [`where_they_pay`](Self::where_they_pay) takes.
+    /// About the most memory that making samples of either kind takes by way of towers.
     #[doc(hidden)]
     pub fn memory(symbols: usize, runs: usize, strings: usize) -> usize {
-        if !may_pay(symbols, strings) || symbols / SHORTEST_MEAN_RUN < runs {
+        if !may_pay(symbols, strings) || symbols / WORTH_WALKING.mean_run < runs {
             return 0;
         }
         let gates = Gates::suiting(symbols, runs);
-        let towers = (runs / 4).min(gates.rows() / NARROWEST_MEAN_TOWER) + 3 * gates.len();
+        let towers = (runs / 4).min(gates.rows() / WORTH_WALKING.mean_tower) + 3 * gates.len();
         64 * towers + 128 * strings + gates.rows() / 2
     }
 
@@ -207,13 +220,13 @@ fn may_pay(rows: usize, strings: usize) -> bool {
     rows >= FEWEST_ROWS && strings > 0 && rows / SHORTEST_MEAN_STRING >= strings
 }
 
-fn paying_gates<R: Rank>(bwt: &R) -> Option<Gates> {
+fn paying_gates<R: Rank>(bwt: &R, worth: Worth) -> Option<Gates> {
     if !may_pay(bwt.len(), bwt.count(Symbol::TERMINATOR)) {
         return None;
     }
     let runs = bwt.as_symbol_vec()?.run_count();
     let gates = Gates::suiting(bwt.len(), runs);
-    let pays = bwt.len() / SHORTEST_MEAN_RUN >= runs
-        && build::mean_tower_width(bwt, gates) >= NARROWEST_MEAN_TOWER;
+    let pays = bwt.len() / worth.mean_run >= runs
+        && build::mean_tower_width(bwt, gates) >= worth.mean_tower;
     pays.then_some(gates)
 }

@@ -3,21 +3,20 @@
 //! A walk goes backwards from the row until it meets a sample. If it reaches the start of the
 //! string first, it has the offset but not the string: in a multi-dollar BWT only a string's end
 //! tells its place. So it returns to the row and goes forwards to a sample or the end.
-//! A step forwards is a select. It is made in turns, so that its cache misses overlap with those of
-//! the other lanes: two in the dense layout, and otherwise one for each halving of the rows.
 
-use std::ops::Range;
-
-use bwx_core::internal::Stepper;
 use bwx_core::internal::lanes::jobs_per_task;
-use bwx_core::{Layout, Rank, Symbol, SymbolVec, accelerated};
+use bwx_core::internal::{Stepper, checkpoint};
+use bwx_core::{Rank, Symbol, accelerated};
 use rayon::prelude::*;
 
+use super::forwards::Forwards;
 use super::{Position, Samples};
 use crate::invert::WalkError;
 
 /// The time of a step forwards, in steps backwards.
-pub(super) const FORWARD_COST: usize = 4;
+pub(super) const FORWARD_COST: usize = 3;
+/// The rows that step forwards together. What they prefetch stays in the first-level cache.
+const FORWARD_GROUP: usize = 128;
 
 pub(super) struct Walks<'a, R> {
     pub stepper: &'a Stepper<'a, R>,
@@ -30,154 +29,124 @@ pub(super) struct Walks<'a, R> {
 struct Lane {
     job: usize,
     row: usize,
-    /// Steps away from the job's row, in the present direction.
     steps: usize,
-    /// Known once the walk has reached the start of the string and turned round.
-    offset: Option<usize>,
-    forward: Selection,
-    /// Whether the row's sample has been asked for.
-    awaits_sample: bool,
 }
 
-/// A search for the row that holds occurrence `number` of `symbol`. It is over when `rows` is empty.
-#[derive(Default)]
-struct Selection {
-    symbol: Symbol,
-    number: usize,
-    rows: Range<usize>,
+/// Where a walk backwards stopped.
+#[derive(Clone, Copy)]
+enum Stop {
+    Mark(usize),
+    /// The start of the string that follows the terminator of this rank.
+    Start(usize),
 }
 
 impl<R: Rank> Walks<'_, R> {
     pub(super) fn locate(&self, rows: &[usize]) -> Result<Vec<Position>, WalkError> {
         let mut positions = vec![Position::default(); rows.len()];
         let task_len = jobs_per_task(rows.len());
-        rows.par_chunks(task_len).zip(positions.par_chunks_mut(task_len)).try_for_each(
-            |(rows, positions)| {
-                accelerated(
-                    #[inline(always)]
-                    || self.locate_in_turn(rows, positions),
-                )
-            },
-        )?;
+        let tasks = rows.par_chunks(task_len).zip(positions.par_chunks_mut(task_len));
+        tasks.try_for_each(|(rows, positions)| self.locate_task(rows, positions))?;
         Ok(positions)
     }
 
-    #[inline(always)]
-    fn locate_in_turn(&self, rows: &[usize], positions: &mut [Position]) -> Result<(), WalkError> {
-        let dense = self.stepper.bwt().as_symbol_vec().filter(|bwt| bwt.layout() == Layout::Dense);
-        let mut outcome = Ok(());
-        self.stepper.interleave(
-            rows.len(),
-            #[inline(always)]
-            |lane: &Lane| [lane.row],
-            #[inline(always)]
-            |job, lane: &mut Lane| {
-                *lane = Lane { job, row: rows[job], ..Lane::default() };
-            },
-            #[inline(always)]
-            |lane| {
-                if outcome.is_err() {
-                    return false;
-                }
-                match self.advance(lane, rows, dense) {
-                    Ok(None) => return true,
-                    Ok(Some(position)) => positions[lane.job] = position,
-                    Err(error) => outcome = Err(error),
-                }
-                false
-            },
-        );
-        outcome
+    fn locate_task(&self, rows: &[usize], positions: &mut [Position]) -> Result<(), WalkError> {
+        let mut unplaced = Vec::new();
+        for (job, (stop, steps)) in self.walk_backwards(rows)?.into_iter().enumerate() {
+            let known = self.samples.and_then(|samples| match stop {
+                Stop::Mark(mark) => samples.position_of(mark),
+                Stop::Start(rank) => self
+                    .places_by_start
+                    .get(rank)
+                    .map(|&place| Position::new(place, 0, samples.span(place as usize).len())),
+            });
+            match known {
+                Some(at) => positions[job] = moved(at, at.offset() + steps)?,
+                None if matches!(stop, Stop::Mark(_)) => return Err(WalkError::ForeignSamples),
+                None => unplaced.push((job, steps)),
+            }
+        }
+        unplaced
+            .chunks(FORWARD_GROUP)
+            .try_for_each(|jobs| self.walk_forwards(jobs, rows, positions))
     }
 
-    /// Takes one turn, unless the lane's row tells the position.
-    #[inline(always)]
-    fn advance(
+    fn walk_backwards(&self, rows: &[usize]) -> Result<Vec<(Stop, usize)>, WalkError> {
+        let (mut stops, mut outcome) = (vec![(Stop::Start(0), 0); rows.len()], Ok(()));
+        let most_steps = self.stepper.bwt().len();
+        // If every mark is a sample, its value can be fetched while other walks go on.
+        let has_gaps = self.samples.is_some_and(|samples| !samples.covers_all_rows());
+        accelerated(
+            #[inline(always)]
+            || {
+                self.stepper.interleave(
+                    rows.len(),
+                    #[inline(always)]
+                    |lane: &Lane| [lane.row],
+                    #[inline(always)]
+                    |job, lane| *lane = Lane { job, row: rows[job], steps: 0 },
+                    #[inline(always)]
+                    |lane| {
+                        if let Some(samples) = self.samples
+                            && let Some(mark) = samples.mark_at(lane.row)
+                            && (!has_gaps || samples.position_of(mark).is_some())
+                        {
+                            samples.prefetch(mark);
+                            stops[lane.job] = (Stop::Mark(mark), lane.steps);
+                            return false;
+                        }
+                        let (symbol, next) = self.stepper.follow(lane.row);
+                        if symbol == Symbol::TERMINATOR {
+                            stops[lane.job] = (Stop::Start(next), lane.steps);
+                            return false;
+                        }
+                        (lane.row, lane.steps) = (next, lane.steps + 1);
+                        if lane.steps > most_steps {
+                            outcome = Err(WalkError::NotABwt);
+                        }
+                        outcome.is_ok()
+                    },
+                );
+            },
+        );
+        outcome.map(|()| stops)
+    }
+
+    /// Finds the strings of `jobs`, whose offsets are known.
+    fn walk_forwards(
         &self,
-        lane: &mut Lane,
+        jobs: &[(usize, usize)],
         rows: &[usize],
-        dense: Option<&SymbolVec>,
-    ) -> Result<Option<Position>, WalkError> {
-        if !lane.forward.rows.is_empty() {
-            let Some(row) = lane.forward.narrow(self.stepper.bwt(), dense) else { return Ok(None) };
-            lane.row = row;
-        }
-        if let Some(samples) = self.samples
-            && let Some(mark) = samples.mark_at(lane.row)
-        {
-            lane.awaits_sample ^= true;
-            if lane.awaits_sample {
-                samples.prefetch(mark);
-                return Ok(None);
-            }
-            if let Some(sample) = samples.position_of(mark) {
-                let offset = lane.offset.unwrap_or(sample.offset() + lane.steps);
-                if offset > sample.string_len() {
-                    return Err(WalkError::ForeignSamples);
+        positions: &mut [Position],
+    ) -> Result<(), WalkError> {
+        let mut rows: Vec<_> = jobs.iter().map(|&(job, _)| rows[job]).collect();
+        let (mut jobs, mut forwards) = (jobs.to_vec(), Forwards::new(self.stepper));
+        for steps in 0..=self.stepper.bwt().len() {
+            let mut kept = 0;
+            for walk in 0..rows.len() {
+                let (row, (job, offset)) = (rows[walk], jobs[walk]);
+                let sample = self.samples.and_then(|all| all.position_of(all.mark_at(row)?));
+                if let Some(sample) = sample {
+                    positions[job] = moved(sample, offset)?;
+                } else if row < self.stepper.strings() {
+                    positions[job] = Position::new(row as u32, offset, offset + steps);
+                } else {
+                    (rows[kept], jobs[kept]) = (row, (job, offset));
+                    kept += 1;
                 }
-                return Ok(Some(Position::new(sample.place(), offset, sample.string_len())));
             }
-        }
-        if lane.steps > self.stepper.bwt().len() {
-            return Err(WalkError::NotABwt);
-        }
-        if let Some(offset) = lane.offset {
-            if lane.row < self.stepper.strings() {
-                return Ok(Some(Position::new(lane.row as u32, offset, offset + lane.steps)));
+            if kept == 0 {
+                return Ok(());
             }
-            lane.forward = Selection::of_shorter_suffix(self.stepper, dense, lane.row);
-            lane.steps += 1;
-            return Ok(None);
+            rows.truncate(kept);
+            forwards.step(&mut rows);
+            checkpoint();
         }
-        let (symbol, next) = self.stepper.follow(lane.row);
-        if symbol != Symbol::TERMINATOR {
-            (lane.row, lane.steps) = (next, lane.steps + 1);
-        } else if let (Some(&place), Some(samples)) = (self.places_by_start.get(next), self.samples)
-        {
-            let len = samples.span(place as usize).len();
-            return Ok(Some(Position::new(place, lane.steps, len)));
-        } else {
-            (lane.row, lane.offset, lane.steps) = (rows[lane.job], Some(lane.steps), 0);
-        }
-        Ok(None)
+        Err(WalkError::NotABwt)
     }
 }
 
-impl Selection {
-    /// Looks for the row whose suffix is that of `row` less its first letter (Ψ, the inverse of LF).
-    #[inline(always)]
-    fn of_shorter_suffix<R: Rank>(
-        stepper: &Stepper<R>,
-        dense: Option<&SymbolVec>,
-        row: usize,
-    ) -> Self {
-        let symbol = stepper.first_symbol(row);
-        let number = row - stepper.first_row(symbol);
-        let rows = match dense {
-            Some(bwt) => bwt.select_span(symbol, number),
-            None => 0..stepper.bwt().len(),
-        };
-        Self { symbol, number, rows }
-    }
-
-    /// Drops half of the rows or more, and returns the row once it is found.
-    #[inline(always)]
-    fn narrow(&mut self, bwt: &impl Rank, dense: Option<&SymbolVec>) -> Option<usize> {
-        if let Some(bwt) = dense {
-            return Some(bwt.select_within(
-                self.symbol,
-                self.number,
-                std::mem::take(&mut self.rows),
-            ));
-        }
-        let (half, Range { start, end }) = (self.rows.len() / 2, self.rows.clone());
-        if half == 0 {
-            return Some(std::mem::take(&mut self.rows).start);
-        }
-        let is_in_upper_half = bwt.rank(self.symbol, start + half) <= self.number;
-        self.rows =
-            std::hint::select_unpredictable(is_in_upper_half, start + half..end, start..end - half);
-        bwt.prefetch(self.rows.start + self.rows.len() / 2);
-        None
-    }
+/// Another offset in the same string.
+fn moved(position: Position, offset: usize) -> Result<Position, WalkError> {
+    let moved = Position::new(position.place(), offset, position.string_len());
+    (offset <= position.string_len()).then_some(moved).ok_or(WalkError::ForeignSamples)
 }

@@ -112,6 +112,7 @@ pub(crate) fn run(args: Args, console: &Console) -> anyhow::Result<()> {
         advise_on_positions(&index, console);
     }
     for_each_batch(args.open_queries(catalog.alphabet(), console)?, console, |batch| {
+        searcher.foresee(batch.growth);
         let found = searcher.maximal_matches(&batch.patterns(), options);
         match positions {
             Some(most) => {

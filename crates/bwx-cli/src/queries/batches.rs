@@ -18,6 +18,8 @@ pub(crate) struct Batch {
     letters: Names,
     names: Names,
     first_number: u64,
+    /// All the input as a multiple of that up to here, at least.
+    pub(crate) growth: usize,
 }
 
 impl Batch {
@@ -59,10 +61,12 @@ pub(crate) fn for_each_batch(
     while let Some(record) = reader.next_record()? {
         batch.push(record.name(), record.letters());
         if batch.is_full() {
+            let (done, total) = reader.progress();
+            batch.growth = total.map_or(1, |total| total / done.max(1)) as usize;
             answer(&batch)?;
             batch = Batch { first_number: batch.number(batch.names.len()), ..Batch::default() };
-            match reader.progress() {
-                (done, Some(total)) => {
+            match total {
+                Some(total) => {
                     console.stage(format_args!("searching: {}%", 100 * done / total.max(1)));
                 }
                 _ => console.stage(format_args!("searching: {} queries", batch.first_number)),

@@ -157,6 +157,10 @@ impl<'a, R: Rank> Stepper<'a, R> {
     /// From the rows that start with a string, those that start with `symbol` and that string.
     #[inline(always)]
     pub fn extend(&self, symbol: Symbol, rows: &Range<usize>) -> Range<usize> {
+        if let Lines::Dna(dna) = &self.lines {
+            let (first, ranks) = (self.first_row(symbol), dna.ranks(symbol, rows));
+            return first + ranks.start..first + ranks.end;
+        }
         self.prepend(symbol, rows.start)..self.prepend(symbol, rows.end)
     }
 

@@ -3,6 +3,8 @@
 //! The counts reach to the middle of the line, so a rank counts within one word: forwards in the
 //! second, backwards in the first.
 
+use std::ops::Range;
+
 use super::BLOCK;
 use super::dense::{Dense, code_at, matches};
 use crate::Symbol;
@@ -67,6 +69,19 @@ impl<'a> DnaLines<'a> {
         let same = matches(word(line, position), symbol.code());
         self.block_ranks[position / BLOCK * SYMBOLS + symbol.index()]
             + rank_in_line(line, symbol.index(), same, position)
+    }
+
+    /// The ranks at both ends of `positions`. Within one word, the second costs next to nothing.
+    #[inline(always)]
+    pub(crate) fn ranks(&self, symbol: Symbol, positions: &Range<usize>) -> Range<usize> {
+        let &Range { start, end } = positions;
+        let first = self.rank(symbol, start);
+        if start / 64 != end / 64 {
+            return first..self.rank(symbol, end);
+        }
+        let same = matches(word(&self.lines[start / 128], start), symbol.code());
+        let between = (1 << (end % 64)) - (1 << (start % 64));
+        first..first + (same & between).count_ones() as usize
     }
 
     /// As [`Rank::symbol_and_rank`](crate::Rank::symbol_and_rank).

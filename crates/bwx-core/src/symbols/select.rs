@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use super::dense::{Dense, matches};
 use super::{BLOCK, Store, SymbolVec, block_count, block_rows};
-use crate::{Rank, Select, Symbol, accelerated};
+use crate::{Rank, Select, Symbol, accelerated, prefetch};
 
 /// One in so many occurrences of each symbol is sampled.
 const RATE: usize = 64;
@@ -67,19 +67,73 @@ impl SymbolVec {
     #[doc(hidden)]
     #[inline(always)]
     pub fn select_span(&self, symbol: Symbol, number: usize) -> Range<usize> {
+        let block = self.select_block(symbol, number);
+        if matches!(self.store, Store::Runs(_)) {
+            return block;
+        }
+        self.select_span_in(symbol, number, block)
+    }
+
+    /// The first half of [`select_span`](Self::select_span): the block, with its samples prefetched.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn select_block(&self, symbol: Symbol, number: usize) -> Range<usize> {
         let before = |block: usize| self.rank_before_block(symbol, block * BLOCK);
         let block = last_where(0..block_count(self.len), |block| before(block) <= number);
-        if matches!(self.store, Store::Runs(_)) {
-            return block_rows(block, self.len);
+        if !matches!(self.store, Store::Runs(_)) {
+            prefetch(&self.samples_around(symbol, number, block)[0]);
         }
+        block_rows(block, self.len)
+    }
+
+    /// The words of the samples before and after the occurrence.
+    #[inline(always)]
+    fn samples_around(&self, symbol: Symbol, number: usize, block: usize) -> &[u16] {
         let samples = self.select_samples.0[block].get_or_init(|| BlockSamples::new(self, block));
-        let sample = samples.starts[symbol.index()] as usize + (number - before(block)) / RATE;
-        let [first, last] =
-            [sample, sample + 1].map(|at| block * BLOCK + 64 * usize::from(samples.words[at]));
+        let in_block = number - self.rank_before_block(symbol, block * BLOCK);
+        &samples.words[samples.starts[symbol.index()] as usize + in_block / RATE..][..2]
+    }
+
+    /// The second half, in the dense layout.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn select_span_in(
+        &self,
+        symbol: Symbol,
+        number: usize,
+        block: Range<usize>,
+    ) -> Range<usize> {
+        let words = self.samples_around(symbol, number, block.start / BLOCK);
+        let [first, last] = [0, 1].map(|at| block.start + 64 * usize::from(words[at]));
         for position in [first, first.midpoint(last), last] {
             self.prefetch(position);
         }
         first..last + 64
+    }
+
+    /// The position of the `later`-th occurrence after that at `position`, which must exist, if it
+    /// is within the next word or two of the dense layout.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn select_after(&self, symbol: Symbol, position: usize, mut later: usize) -> Option<usize> {
+        let mut beyond = !1 << (position % 64);
+        for word in position / 64..position / 64 + 2 {
+            let mut found = beyond
+                & match &self.store {
+                    Store::Dna(dense) => matches(dense.word::<3>(word), symbol.code()),
+                    Store::Wide(dense) => matches(dense.word::<0>(word), dense.shape.code(symbol)?),
+                    Store::Runs(_) => return None,
+                };
+            while found != 0 {
+                later -= 1;
+                if later == 0 {
+                    return Some(64 * word + found.trailing_zeros() as usize);
+                }
+                found &= found - 1;
+            }
+            beyond = !0;
+        }
+        None
     }
 
     /// The second half of a select, given what [`select_span`](Self::select_span) returned.

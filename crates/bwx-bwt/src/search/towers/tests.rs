@@ -1,6 +1,7 @@
 use bwx_core::{Alphabet, Layout, Rank, SymbolVec};
 
 use super::RunSamples;
+use crate::invert::marks::Marks;
 use crate::invert::tests::{Dice, bwt_of, sequence};
 use crate::invert::{WalkError, validate};
 use crate::search::{Locator, Position, Samples};
@@ -60,8 +61,8 @@ fn samples_pay_on_relatives_alone_and_follow_their_runs() {
     let family = bwt_of(Alphabet::Dna, &relatives(&mut dice, b"ACGT", 3000, 400));
     let samples = RunSamples::where_they_pay(&family).unwrap().unwrap();
     assert!(samples.towers() < family.run_count() / 2);
-    let by_runs = Samples::at_rate(&family, 1024).unwrap();
-    assert_eq!(by_runs.verify_by(&family, None), Ok(()));
+    let by_walking = Samples::surveyed(&family, Marks::new(1024, family.len()), 2048).unwrap().0;
+    assert_eq!(by_walking.verify_by(&family, Some(&samples)), Ok(()));
 
     let strangers: Vec<_> = (0..40).map(|_| dice.word(b"ACGT", 3000)).collect();
     for collection in [strangers, vec![dice.word(b"ACGT", 100); 2000]] {

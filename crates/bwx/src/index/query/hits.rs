@@ -72,8 +72,13 @@ impl<'a, R: Rank> Gatherer<'a, R> {
         })
     }
 
-    /// Forgets what a call that failed has left.
-    pub(super) fn clear(&mut self) {
+    /// Forgets what a call that failed has left: see also [`Locator::foresee`].
+    pub(super) fn begin(&mut self, growth: usize) {
+        self.locator.foresee(growth);
+        self.clear();
+    }
+
+    fn clear(&mut self) {
         self.waiting.clear();
         self.waiting_rows = 0;
     }

@@ -26,11 +26,19 @@ pub struct Searcher<'a, R = SymbolVec> {
     bwt: &'a R,
     /// Made by the first call that locates, since counting does not need it.
     gatherer: Option<Gatherer<'a, R>>,
+    growth: usize,
 }
 
 impl<'a, R: Rank> Searcher<'a, R> {
     pub(super) fn new(index: &'a Index, bwt: &'a R) -> Self {
-        Self { index, bwt, gatherer: None }
+        Self { index, bwt, gatherer: None, growth: 1 }
+    }
+
+    /// Says that all the queries will be about `growth` times those up to the next call's, so that
+    /// samples which will pay are made at once.
+    #[doc(hidden)]
+    pub fn foresee(&mut self, growth: usize) {
+        self.growth = growth;
     }
 
     /// The number of occurrences of each pattern, overlaps included. Two ranks a letter.
@@ -222,7 +230,7 @@ impl<'a, R: Rank> Searcher<'a, R> {
             Some(made) => made,
             none => none.insert(Gatherer::new(self.index, self.bwt)?),
         };
-        gatherer.clear();
+        gatherer.begin(self.growth);
         Ok(gatherer)
     }
 }
