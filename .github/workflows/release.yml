@@ -66,8 +66,40 @@ jobs:
           name: ${{ matrix.os }}
           path: "*.tar.gz"
 
+  wheels:
+    # Runs for the same tags.
+    needs: binaries
+    strategy:
+      matrix:
+        os: [ubuntu-24.04, ubuntu-24.04-arm, macos-15]
+    runs-on: ${{ matrix.os }}
+    env:
+      LZMA_API_STATIC: "1"
+    steps:
+      - uses: actions/checkout@v5
+      - uses: PyO3/maturin-action@v1
+        with:
+          rust-toolchain: "1.95"
+          manylinux: "2_28"
+          docker-options: -e LZMA_API_STATIC
+          args: --release --locked --manifest-path crates/bwx-python/Cargo.toml --out dist
+      - if: matrix.os == 'ubuntu-24.04'
+        uses: PyO3/maturin-action@v1
+        with:
+          command: sdist
+          args: --manifest-path crates/bwx-python/Cargo.toml --out dist
+      - name: Try the wheel
+        run: |
+          python3 -m venv "$RUNNER_TEMP/user"
+          "$RUNNER_TEMP/user/bin/pip" install --no-index dist/*.whl
+          "$RUNNER_TEMP/user/bin/python" -c 'import bwx; assert bwx.Index.from_strings(["GATTACA"]).count("A") == 3'
+      - uses: actions/upload-artifact@v6
+        with:
+          name: wheels-${{ matrix.os }}
+          path: dist/*
+
   attach:
-    needs: [publish, binaries]
+    needs: [publish, binaries, wheels]
     runs-on: ubuntu-latest
     permissions:
       contents: write

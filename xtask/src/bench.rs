@@ -8,11 +8,12 @@ mod growth;
 mod indexes;
 mod peers;
 mod programs;
+mod python;
 mod readme;
 mod search;
 mod sets;
 
-use std::path::{Path, PathBuf};
+use std::path::{self, Path, PathBuf};
 use std::process::Command;
 
 use anyhow::Result;
@@ -81,6 +82,8 @@ enum Section {
     Orders,
     /// The automaton beside aho-corasick and daachorse
     Automaton,
+    /// The Python package beside pyahocorasick, ahocorasick-rs and the command
+    Python,
     /// count and locate beside ropebwt3
     Queries,
     /// Maximal matches beside ropebwt3
@@ -104,7 +107,10 @@ struct Bench<'a> {
 }
 
 pub(crate) fn run(options: &Options) -> Result<()> {
-    let data = Data::new(options.data.clone(), work_folder("bench/data")?);
+    let data = Data::new(
+        options.data.as_ref().map(path::absolute).transpose()?,
+        work_folder("bench/data")?,
+    );
     if options.prepare {
         data.make_all()?;
     }
@@ -132,6 +138,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         Section::Extract => indexes::extraction(&bench),
         Section::Orders => indexes::orders(&bench),
         Section::Automaton => programs::automaton(&bench),
+        Section::Python => python::measure(&bench),
         Section::Queries => search::count_and_locate(&bench),
         Section::Mem => search::maximal_matches(&bench),
         Section::Rank => programs::rank(&bench),

@@ -9,7 +9,7 @@ use clap::{Args, ValueEnum};
 
 use crate::process::Run;
 use crate::workspace::{cargo, root};
-use crate::{api, release, sdsl, transcript, venv, workflow};
+use crate::{api, python, release, sdsl, transcript, venv, workflow};
 
 #[derive(Args)]
 pub(crate) struct Options {
@@ -27,6 +27,7 @@ enum Step {
     Test,
     Transcript,
     Api,
+    Python,
     Workflow,
     Release,
 }
@@ -103,6 +104,9 @@ fn run_step(step: Step, with_sdsl: bool, skips: &mut Skips) -> Result<()> {
                 .unless_provided("cargo-semver-checks", api::provide_checker())
                 .map_or(Ok(()), |checker| api::compare_items(&checker, with_sdsl))
         }
+        Step::Python => skips
+            .unless_provided("the Python package", python::provide())
+            .map_or(Ok(()), |tools| python::check(&tools)),
         Step::Workflow => skips
             .unless_provided("the Snakemake workflow", workflow::provide())
             .map_or(Ok(()), |snakemake| workflow::test(&snakemake)),

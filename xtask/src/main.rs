@@ -10,6 +10,7 @@ mod debian;
 mod measure;
 mod page;
 mod process;
+mod python;
 mod release;
 mod scale;
 mod sdsl;

@@ -132,12 +132,13 @@ impl Repeats {
     }
 }
 
+pub(crate) fn median(mut figures: Vec<f64>) -> f64 {
+    figures.sort_by(f64::total_cmp);
+    (figures[(figures.len() - 1) / 2] + figures[figures.len() / 2]) / 2.0
+}
+
 fn medians(costs: &[Cost]) -> Cost {
-    let median = |figure: fn(&Cost) -> f64| {
-        let mut figures: Vec<f64> = costs.iter().map(figure).collect();
-        figures.sort_by(f64::total_cmp);
-        (figures[(figures.len() - 1) / 2] + figures[figures.len() / 2]) / 2.0
-    };
+    let median = |figure: fn(&Cost) -> f64| median(costs.iter().map(figure).collect());
     Cost {
         seconds: median(|cost| cost.seconds),
         peak_bytes: median(|cost| cost.peak_bytes as f64) as u64,

@@ -1,5 +1,6 @@
 //! Where things are in the checkout, and how to call cargo on it.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
@@ -21,8 +22,15 @@ pub(crate) fn work_folder(name: &str) -> Result<PathBuf> {
 
 /// Cargo, run from the root of the checkout with these space-separated arguments.
 pub(crate) fn cargo(arguments: &str) -> Command {
-    let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
-    command.current_dir(root()).args(arguments.split_whitespace());
+    let mut command = at_root(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    command.args(arguments.split_whitespace());
+    command
+}
+
+/// A program, run from the root of the checkout as if from a shell.
+pub(crate) fn at_root(program: impl AsRef<OsStr>) -> Command {
+    let mut command = Command::new(program);
+    command.current_dir(root());
     // Build scripts watch some of the variables that `cargo run` gave us. Passing them on would
     // rebuild everything whenever one switches between `cargo xtask` and plain cargo.
     for (name, _) in env::vars_os() {
