@@ -1,7 +1,4 @@
-use std::io::Read;
-
 use super::*;
-use crate::sequences::open_decompressed;
 
 const NO_INPUTS: &[&str] = &[];
 
@@ -64,6 +61,10 @@ fn bad_targets_are_refused_on_opening() {
 #[cfg(all(feature = "bzip2", feature = "xz", feature = "zstd"))]
 #[test]
 fn every_codec_reads_back_and_ignores_the_thread_count() {
+    use std::io::Read;
+
+    use crate::sequences::open_decompressed;
+
     let folder = tempfile::tempdir().unwrap();
     let long = b"GATTACA\n".repeat(300_000);
     for (extension, magic) in [("gz", 0x1f), ("zst", 0x28), ("bz2", b'B'), ("xz", 0xfd)] {

@@ -1,4 +1,4 @@
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 
 use bwx_core::Alphabet::{self, Bytes, Dna, Protein};
 use proptest::prelude::*;
@@ -57,12 +57,6 @@ fn batches_of_lines_hold_what_single_records_do() {
         assert_eq!((&found, reader.notices()), (&expected, one_by_one.notices()));
     }
     assert!(read_as(file + "\nA\nE\n", &options).unwrap_err().starts_with("in, line 353: 'E'"));
-}
-
-fn gzip(bytes: &[u8]) -> Vec<u8> {
-    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(bytes).unwrap();
-    encoder.finish().unwrap()
 }
 
 #[test]
@@ -168,6 +162,14 @@ fn a_line_end_may_fall_anywhere_around_a_buffer_boundary() {
 #[cfg(all(feature = "bzip2", feature = "xz", feature = "zstd"))]
 #[test]
 fn every_cut_of_a_compressed_stream_is_an_error() {
+    use std::io::Write;
+
+    fn gzip(bytes: &[u8]) -> Vec<u8> {
+        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        encoder.write_all(bytes).unwrap();
+        encoder.finish().unwrap()
+    }
+
     let fasta = b">a\nACGT\n>b\nGGCC\n";
     let mut bzip2 = Vec::new();
     bzip2::read::BzEncoder::new(&fasta[..], Default::default()).read_to_end(&mut bzip2).unwrap();
@@ -314,6 +316,8 @@ fn degenerate_queries_keep_their_codes() {
 #[cfg(all(feature = "xz", feature = "zstd"))]
 #[test]
 fn a_window_is_read_from_the_header_and_can_be_limited() {
+    use std::io::Write;
+
     let reads = "ACGTTGCAAC\n".repeat(600_000);
     let mut zstd = zstd::Encoder::new(Vec::new(), 1).unwrap();
     zstd.window_log(27).unwrap();
