@@ -16,6 +16,7 @@
 //! # Ok::<_, Box<dyn std::error::Error>>(())
 //! ```
 
+mod asked;
 mod find;
 mod forwards;
 mod locate;

@@ -69,10 +69,7 @@ impl<'a, R: Rank> Locator<'a, R> {
     /// If the BWT lacks a row, or turns out to be no BWT or not that of the samples.
     pub fn locate(&mut self, rows: &[usize]) -> Result<Vec<Position>, WalkError> {
         self.expect_rows(rows.iter().copied())?;
-        let neighbours = rows.chunk_by(|row, next| row + 1 == *next);
-        self.locate_ranges(
-            &neighbours.map(|rows| rows[0]..rows[0] + rows.len()).collect::<Vec<_>>(),
-        )
+        self.locate_ranges(&ranges_of(rows))
     }
 
     /// As [`locate`](Self::locate), for the rows of one range after another.
@@ -82,25 +79,35 @@ impl<'a, R: Rank> Locator<'a, R> {
     /// As for `locate`.
     pub fn locate_ranges(&mut self, ranges: &[Range<usize>]) -> Result<Vec<Position>, WalkError> {
         self.expect_rows(ranges.iter().filter_map(|rows| rows.clone().next_back()))?;
-        if self.run_samples.is_none() {
-            let unsampled = (self.stepper.mean_len() / 2).saturating_mul(1 + FORWARD_COST);
-            let cost = self.samples.map_or(unsampled, Samples::rate);
-            self.shortcuts.expect(
-                self.stepper.bwt(),
-                ranges.iter().map(Range::len).sum(),
-                cost,
-                self.growth,
-            )?;
-        }
         if let Some(samples) = self.run_samples.or(self.shortcuts.by_runs()) {
             return samples.locate(&self.stepper, ranges);
+        }
+        let rows: Vec<_> = ranges.iter().cloned().flatten().collect();
+        let (trial, rest) = rows.split_at(self.shortcuts.untried_rows().min(rows.len()));
+        let mut positions = self.locate_unsampled(trial, 1)?;
+        positions.append(&mut self.locate_unsampled(rest, self.growth)?);
+        Ok(positions)
+    }
+
+    /// Locates without stored samples by runs, and first makes what samples will pay.
+    fn locate_unsampled(&self, rows: &[usize], growth: usize) -> Result<Vec<Position>, WalkError> {
+        if rows.is_empty() {
+            return Ok(Vec::new());
+        }
+        let unsampled = (self.stepper.mean_len() / 2).saturating_mul(1 + FORWARD_COST);
+        let cost = self.samples.map_or(unsampled, Samples::rate);
+        self.shortcuts.expect(self.stepper.bwt(), rows.len(), cost, growth)?;
+        if let Some(samples) = self.shortcuts.by_runs() {
+            return samples.locate(&self.stepper, &ranges_of(rows));
         }
         let (samples, places_by_start) = match self.shortcuts.dense() {
             Some(own) => (Some(&own.samples), own.places_by_start.as_slice()),
             None => (self.samples, &[][..]),
         };
-        let rows: Vec<_> = ranges.iter().cloned().flatten().collect();
-        Walks { stepper: &self.stepper, samples, places_by_start }.locate(&rows)
+        let (positions, steps) =
+            Walks { stepper: &self.stepper, samples, places_by_start }.locate(rows)?;
+        self.shortcuts.record(rows.len(), steps);
+        Ok(positions)
     }
 
     fn expect_rows(&self, mut rows: impl Iterator<Item = usize>) -> Result<(), WalkError> {
@@ -108,4 +115,9 @@ impl<'a, R: Rank> Locator<'a, R> {
         rows.find(|&row| row >= len)
             .map_or(Ok(()), |row| Err(WalkError::NoSuchRow { row, rows: len }))
     }
+}
+
+fn ranges_of(rows: &[usize]) -> Vec<Range<usize>> {
+    let neighbours = rows.chunk_by(|row, next| row + 1 == *next);
+    neighbours.map(|rows| rows[0]..rows[0] + rows.len()).collect()
 }

@@ -11,7 +11,9 @@ use crate::invert::marks::Marks;
 
 /// The most samples that are made, and the most strings that are listed in full.
 const MAX_ENTRIES: usize = 1 << 22;
-const BEST_RATE: usize = 16;
+const BEST_RATE: usize = 32;
+/// So many rows show what a row costs: far less than expected where the hits lie close together.
+const TRIAL_ROWS: usize = 1 << 12;
 /// Samples by runs cost at most about this fraction of a pass over the rows.
 const RUN_SAMPLES_SHARE: usize = 64;
 
@@ -19,6 +21,8 @@ const RUN_SAMPLES_SHARE: usize = 64;
 #[doc(hidden)]
 #[derive(Debug, Default)]
 pub struct Shortcuts {
+    /// The rows that were located by walking, and their steps.
+    rows: AtomicUsize,
     steps: AtomicUsize,
     by_runs: OnceLock<Option<RunSamples>>,
     dense: OnceLock<Dense>,
@@ -32,7 +36,7 @@ pub(super) struct Dense {
 }
 
 impl Shortcuts {
-    /// Notes that `rows` are wanted, at so many steps each without shortcuts, and that all the
+    /// Notes that `rows` are wanted, at so many steps each unless walks have shown otherwise, and that all the
     /// queries will be `growth` times those so far.
     ///
     /// Two threads may both make the samples: one that waited for the other could be holding up a
@@ -44,8 +48,9 @@ impl Shortcuts {
         cost: usize,
         growth: usize,
     ) -> Result<(), WalkError> {
-        let more = rows.saturating_mul(cost).min(2 * bwt.len());
-        let steps = self.steps.fetch_add(more, Relaxed).saturating_add(more).saturating_mul(growth);
+        let (walked_rows, walked_steps) = (self.rows.load(Relaxed), self.steps.load(Relaxed));
+        let cost = if walked_rows >= TRIAL_ROWS { walked_steps / walked_rows } else { cost };
+        let steps = rows.saturating_mul(cost).saturating_add(walked_steps).saturating_mul(growth);
         if self.by_runs.get().is_none() && steps > bwt.len() / RUN_SAMPLES_SHARE {
             let _ = self.by_runs.set(RunSamples::where_they_pay(bwt)?);
         }
@@ -55,6 +60,16 @@ impl Shortcuts {
             let _ = self.dense.set(Dense::new(bwt, marks)?);
         }
         Ok(())
+    }
+
+    pub(super) fn record(&self, rows: usize, steps: usize) {
+        self.steps.fetch_add(steps, Relaxed);
+        self.rows.fetch_add(rows, Relaxed);
+    }
+
+    /// The rows that are still to be walked before their cost is known.
+    pub(super) fn untried_rows(&self) -> usize {
+        TRIAL_ROWS.saturating_sub(self.rows.load(Relaxed))
     }
 
     pub(super) fn by_runs(&self) -> Option<&RunSamples> {
