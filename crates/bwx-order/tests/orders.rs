@@ -240,3 +240,22 @@ fn tables_that_do_not_fit_are_refused() {
     assert_eq!(arrange_xbwt(&mut symbols, &[0b0110], Arrangement::Colex), mismatch(5, 4));
     assert_eq!(symbols, original);
 }
+
+/// Long strings that are held as runs take a walk of their own, which threads share.
+#[test]
+fn near_copies_are_arranged_among_runs() {
+    let mut rng = TestRng::deterministic_rng(Default::default());
+    let mut strings: Vec<Codes> = Vec::new();
+    for family in [150, 2, 2, 3, 50].into_iter().chain([2; 60]) {
+        let first = strings.len();
+        strings.push((0..600).map(|_| rng.random_range(1..5)).collect());
+        for _ in 1..family {
+            let mut member = strings[rng.random_range(first..strings.len())].clone();
+            let (at, letters) = (rng.random_range(0..member.len()), rng.random_range(0..3));
+            member.splice(at..=at, (0..letters).map(|_| rng.random_range(1..6)));
+            strings.push(member);
+        }
+    }
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+    pool.install(|| check_arrangements(Alphabet::Dna, Layout::RunLength, &strings));
+}

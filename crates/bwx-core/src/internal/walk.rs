@@ -4,10 +4,12 @@
 //! an interval of several rows can branch or depend on the string order, and its parent has several
 //! rows too. So a walk from the root finds them all by rank alone, with no LCP array.
 
+mod sweep;
+
 use std::ops::Range;
 
 use super::{Stepper, checkpoint};
-use crate::{Rank, Symbol, accelerated};
+use crate::{Layout, Rank, Symbol, accelerated};
 
 /// A level of more intervals than this is halved between two tasks. That also keeps the lines
 /// prefetched for one level in the cache until their turn.
@@ -19,6 +21,8 @@ const NARROWEST_SHARED_LEVEL: usize = 64;
 /// An interval passes at most so many single letters in one level. Where strings share long suffixes,
 /// many intervals then stay under way together, instead of each ending before the next begins.
 const MOST_PASSED: usize = 64;
+/// Strings of this mean length that are held as runs are likely to be near-copies.
+const SHORTEST_SWEPT: usize = 1 << 9;
 const ROWS_LIKELY_IN_ONE_LINE: usize = 8;
 const PREFETCHED_TOGETHER: usize = 8;
 
@@ -101,7 +105,7 @@ pub trait Visitor: Sync {
     type Local: Default;
 
     /// Whether an interval of one letter would only hand its payload on. The walk may then pass it
-    /// without a visit, and [`Interval::depth`] counts only the visits above.
+    /// without a visit, and [`Interval::depth`] may fall short.
     const PASSES_SINGLE_LETTERS: bool = false;
 
     /// Visits an interval, and names in `next` the children to go on to.
@@ -128,8 +132,15 @@ pub trait Visitor: Sync {
 /// no two rows lead to the same row and none leads to the root.
 pub fn walk<R: Rank, V: Visitor>(bwt: &R, visitor: &V, root: V::Payload) {
     let strings = bwt.count(Symbol::TERMINATOR);
-    if strings > 0 {
-        Walk { stepper: Stepper::new(bwt), visitor }.descend(vec![(0..strings, root)], 0);
+    let walk = Walk { stepper: Stepper::new(bwt), visitor };
+    if V::PASSES_SINGLE_LETTERS
+        && bwt.as_symbol_vec().is_some_and(|symbols| symbols.layout() == Layout::RunLength)
+        && (2..=u32::MAX as usize).contains(&strings)
+        && walk.stepper.mean_len() >= SHORTEST_SWEPT
+    {
+        walk.sweep(root);
+    } else if strings > 0 {
+        walk.descend(vec![(0..strings, root)], 0);
     }
 }
 
@@ -205,6 +216,28 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
         );
     }
 
+    #[inline(always)]
+    fn visit(
+        &self,
+        local: &mut V::Local,
+        (rows, payload): (Range<usize>, V::Payload),
+        depth: usize,
+        children: &mut Vec<Child>,
+        next: &mut Next<V::Payload>,
+    ) {
+        children.clear();
+        self.stepper.bwt().for_each_symbol_in(
+            rows.clone(),
+            #[inline(always)]
+            |symbol, ranks| {
+                let first = self.stepper.first_row(symbol);
+                children.push(Child { symbol, start: first + ranks.start, end: first + ranks.end });
+            },
+        );
+        let interval = Interval { rows, depth, children };
+        self.visitor.visit(local, &interval, payload, next);
+    }
+
     /// Replaces `level` by the next one until it is empty or worth sharing.
     #[inline(always)]
     fn advance_until_shared(&self, local: &mut V::Local, level: &mut Level<V>, depth: &mut usize) {
@@ -219,21 +252,7 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
             }
             let mut prefetched = 0;
             for (rows, payload) in level.drain(..) {
-                children.clear();
-                self.stepper.bwt().for_each_symbol_in(
-                    rows.clone(),
-                    #[inline(always)]
-                    |symbol, ranks| {
-                        let first = self.stepper.first_row(symbol);
-                        children.push(Child {
-                            symbol,
-                            start: first + ranks.start,
-                            end: first + ranks.end,
-                        });
-                    },
-                );
-                let interval = Interval { rows, depth: *depth, children: &children };
-                self.visitor.visit(local, &interval, payload, &mut next);
+                self.visit(local, (rows, payload), *depth, &mut children, &mut next);
                 // Among runs a prefetch waits for a directory, unless many overlap their waits.
                 if next.0.len() >= prefetched + PREFETCHED_TOGETHER {
                     self.prefetch(&next.0[prefetched..]);
