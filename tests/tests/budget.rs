@@ -130,13 +130,13 @@ fn peak_megabytes(stderr: &str) -> f64 {
 fn peak_memory_stays_within_the_budget() {
     let (sandbox, mut rng) = (Sandbox::new(), Rng::with_seed(3));
     let genome = random::word(&mut rng, "ACGT", 3_000_000..=3_000_000);
-    let read = |_| genome[rng.usize(..genome.len() - 30)..][..30].to_owned();
+    let read = |_| genome[rng.usize(..genome.len() - 100)..][..100].to_owned();
     let reads: Vec<String> = (0..450_000).map(read).collect();
     let unrelated =
         (0..40).map(|_| random::word(&mut rng, "abcdefgh", 200_000..=200_000)).collect();
     let species = (0..12).flat_map(|_| relatives(&mut rng, "ACGT", 6, 400_000)).collect();
     for (kind, strings, budget) in
-        [("reads", reads, 42), ("texts", unrelated, 36), ("species", species, 50)]
+        [("reads", reads, 56), ("texts", unrelated, 36), ("species", species, 50)]
     {
         sandbox.write("in.txt", lines(&strings));
         let build = |options: &str| {

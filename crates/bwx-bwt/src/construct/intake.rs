@@ -106,7 +106,7 @@ impl Intake {
     }
 
     fn give_up_parse(&mut self) -> Result<(), Error> {
-        if let State::Parsed(parse) = &self.state {
+        if let State::Parsed(parse) = &mut self.state {
             self.state = State::Held(Held::new(parse.strings()?));
         }
         Ok(())

@@ -17,6 +17,8 @@ mod order;
 mod phrases;
 mod trie;
 
+use std::ops::Range;
+
 use bwx_core::internal::{checkpoint, trim_freed_memory};
 use bwx_core::{Alphabet, Strings, Symbol, SymbolVec, accelerated};
 use rayon::prelude::*;
@@ -93,6 +95,39 @@ struct Found {
     strings: usize,
 }
 
+impl Found {
+    #[inline(always)]
+    fn new(dictionary: &Dictionary<u64>, cutter: &Cutter, range: Range<usize>) -> Found {
+        let phrases = cutter.phrases(range);
+        let mut keys = Lists::default();
+        keys.items.reserve(4 * phrases.len());
+        keys.bounds.reserve(phrases.len());
+        for &phrase in &phrases {
+            cutter.push_key(phrase, &mut keys.items);
+            keys.close();
+        }
+        let numbers = dictionary.find_each(keys.len(), |index| keys.get(index));
+        let mut found = Found {
+            numbers: Vec::with_capacity(numbers.len() + 16),
+            missing: Lists::default(),
+            missing_at: Vec::new(),
+            strings: 0,
+        };
+        for (index, (number, phrase)) in numbers.into_iter().zip(phrases).enumerate() {
+            if number == MISSING {
+                found.missing.push(keys.get(index));
+                found.missing_at.push(found.numbers.len());
+            }
+            found.numbers.push(number);
+            if phrase.header.ends_string() {
+                found.numbers.push(END);
+                found.strings += 1;
+            }
+        }
+        found
+    }
+}
+
 impl Parse {
     pub(super) fn new(alphabet: Alphabet, tuning: Tuning) -> Self {
         let (dictionary, levels) = Default::default();
@@ -137,11 +172,15 @@ impl Parse {
             let find = |start: usize| {
                 accelerated(
                     #[inline(always)]
-                    || self.find(&cutter, start..end.min(start + task)),
+                    || Found::new(&self.dictionary, &cutter, start..end.min(start + task)),
                 )
             };
             let tasks = (start..end.min(start + wave)).into_par_iter().step_by(task);
-            let found: Vec<Found> = tasks.with_max_len(1).map(find).collect();
+            // The levels keep one thread busy for the most part, so they work a wave behind.
+            let ((), found) = rayon::join(
+                || self.levels.catch_up(&self.tuning),
+                || tasks.with_max_len(1).map(find).collect::<Vec<Found>>(),
+            );
             let mut parse = Vec::with_capacity(found.iter().map(|part| part.numbers.len()).sum());
             for Found { mut numbers, missing, missing_at, strings } in found {
                 for (index, at) in missing_at.into_iter().enumerate() {
@@ -150,44 +189,13 @@ impl Parse {
                 parse.extend(numbers);
                 self.strings += strings;
             }
-            self.levels.push(parse, self.dictionary.len(), self.strings, &self.tuning);
+            self.levels.queue(parse, self.dictionary.len(), self.strings);
             if self.numbers_in_use() >= MOST_PHRASES {
                 return Err(bwx_core::Error::TooManySymbols.into());
             }
         }
         self.symbols += end;
         Ok(())
-    }
-
-    #[inline(always)]
-    fn find(&self, cutter: &Cutter, range: std::ops::Range<usize>) -> Found {
-        let phrases = cutter.phrases(range);
-        let mut keys = Lists::default();
-        keys.items.reserve(4 * phrases.len());
-        keys.bounds.reserve(phrases.len());
-        for &phrase in &phrases {
-            cutter.push_key(phrase, &mut keys.items);
-            keys.close();
-        }
-        let numbers = self.dictionary.find_each(keys.len(), |index| keys.get(index));
-        let mut found = Found {
-            numbers: Vec::with_capacity(numbers.len() + 16),
-            missing: Lists::default(),
-            missing_at: Vec::new(),
-            strings: 0,
-        };
-        for (index, (number, phrase)) in numbers.into_iter().zip(phrases).enumerate() {
-            if number == MISSING {
-                found.missing.push(keys.get(index));
-                found.missing_at.push(found.numbers.len());
-            }
-            found.numbers.push(number);
-            if phrase.header.ends_string() {
-                found.numbers.push(END);
-                found.strings += 1;
-            }
-        }
-        found
     }
 
     fn add(&mut self, key: &[u64]) -> u32 {
@@ -201,7 +209,8 @@ impl Parse {
     }
 
     /// The strings again.
-    pub(super) fn strings(&self) -> Result<Strings, Error> {
+    pub(super) fn strings(&mut self) -> Result<Strings, Error> {
+        self.levels.catch_up(&self.tuning);
         let bases = (self.alphabet == Alphabet::Dna).then(|| Bases::new(*b"ACGTN"));
         let (mut strings, mut letters, mut outcome) =
             (Strings::new(self.alphabet), Vec::new(), Ok(()));
@@ -224,7 +233,7 @@ impl Parse {
         progress: &mut (dyn FnMut(f64) + Send),
     ) -> Result<SymbolVec, Error> {
         let Parse { alphabet, tuning, dictionary, levels, .. } = self;
-        let (keys, levels) = (dictionary.into_phrases(), levels.close());
+        let (keys, levels) = (dictionary.into_phrases(), levels.close(&tuning));
         // Each step frees arrays that the next cannot reuse, and which the allocator would keep.
         let is_large = self.distinct_symbols >= FEWEST_TRIMMED;
         let end_step = || {
@@ -249,8 +258,11 @@ impl Parse {
 
         let may_cut = self.long_symbols > self.distinct_symbols / 8;
         let (runs, dictionary) = rayon::join(
-            || levels.bwt(&names, &tuning),
-            || super::sort_all(strings, may_cut, &mut |share| progress(0.15 + 0.5 * share)),
+            || levels.bwt(&names, &tuning, &end_step),
+            || {
+                let mut progress = |share| progress(0.15 + 0.5 * share);
+                super::sort_all(strings, may_cut, &mut progress).inspect(|_| end_step())
+            },
         );
         end_step();
         let (weights, forks) = trie.descend(runs?, &{ names });

@@ -71,6 +71,11 @@ pub(super) struct Levels {
     levels: Vec<Level>,
     /// The parse of the highest level.
     top: Vec<u32>,
+    /// What the lowest level has yet to take.
+    queued: Vec<u32>,
+    /// The distinct phrases of the text, and its strings.
+    phrases: usize,
+    strings: usize,
 }
 
 /// How much the levels hold.
@@ -83,20 +88,21 @@ pub(super) struct Extent {
 
 impl Levels {
     /// Appends to the parse of the text, which so far has `phrases` distinct ones in so many `strings`.
-    pub(super) fn push(
-        &mut self,
-        mut parse: Vec<u32>,
-        phrases: usize,
-        strings: usize,
-        tuning: &Tuning,
-    ) {
+    pub(super) fn queue(&mut self, parse: Vec<u32>, phrases: usize, strings: usize) {
+        debug_assert!(self.queued.is_empty());
+        (self.queued, self.phrases, self.strings) = (parse, phrases, strings);
+    }
+
+    /// Takes what is queued.
+    pub(super) fn catch_up(&mut self, tuning: &Tuning) {
+        let mut parse = std::mem::take(&mut self.queued);
         for level in &mut self.levels {
             parse = level.parse(&parse, tuning);
         }
         self.top.extend(parse);
         // A phrase below makes about one new phrase above, and no string shrinks below one.
-        let distinct = self.levels.last().map_or(phrases, |level| level.dictionary.len());
-        if self.top.len() >= tuning.copies_to_parse_again * distinct.max(strings)
+        let distinct = self.levels.last().map_or(self.phrases, |level| level.dictionary.len());
+        if self.top.len() >= tuning.copies_to_parse_again * distinct.max(self.strings)
             && self.top.len() >= tuning.shortest_parsed_again
             && self.levels.len() < MOST_LEVELS
         {
@@ -112,11 +118,11 @@ impl Levels {
         Extent {
             phrases: all().map(Lists::len).sum(),
             items: all().map(|phrases| phrases.items.len()).sum(),
-            top: self.top.len(),
+            top: self.top.len() + self.queued.len(),
         }
     }
 
-    /// Goes through the parse of the text, without its ends.
+    /// Goes through the parse of the text, without its ends. Nothing may be queued.
     pub(super) fn for_each(&self, visit: &mut dyn FnMut(u32)) {
         fn expand(levels: &[Level], parse: &[u32], visit: &mut dyn FnMut(u32)) {
             for &number in parse.iter().filter(|&&number| number != END) {
@@ -133,7 +139,8 @@ impl Levels {
     }
 
     /// Frees what only parsing needs.
-    pub(super) fn close(self) -> ClosedLevels {
+    pub(super) fn close(mut self, tuning: &Tuning) -> ClosedLevels {
+        self.catch_up(tuning);
         let levels = self.levels.into_iter().map(|level| level.dictionary.into_phrases()).collect();
         ClosedLevels { levels, top: self.top }
     }
@@ -146,7 +153,12 @@ pub(super) struct ClosedLevels {
 
 impl ClosedLevels {
     /// The BWT of the parse without its terminators, given the name of each phrase of the text.
-    pub(super) fn bwt(mut self, below: &[u32], tuning: &Tuning) -> Result<Vec<Run>, Error> {
+    pub(super) fn bwt(
+        mut self,
+        below: &[u32],
+        tuning: &Tuning,
+        end_step: &(dyn Fn() + Sync),
+    ) -> Result<Vec<Run>, Error> {
         if self.levels.is_empty() {
             return bwt_of_top(self.top, below, tuning);
         }
@@ -155,13 +167,15 @@ impl ClosedLevels {
         phrases.items.par_iter_mut().for_each(rename);
         let names = names(&phrases, symbols);
         let trie = Trie::new(&phrases, symbols, 1, |_| false);
+        end_step();
         // No phrase's suffix is a prefix of another, so they sort without separators.
         let (suffixes, runs) = rayon::join(
             || Positions::of_numbers(&mut phrases.items, symbols, tuning.widest_narrow_text),
-            || self.bwt(&names, tuning),
+            || self.bwt(&names, tuning, end_step).inspect(|_| end_step()),
         );
         let (suffixes, numbers) = (suffixes?, trie.numbers.clone());
         let (weights, forks) = trie.descend(runs?, &names);
+        end_step();
         let owners = owners(&phrases, &numbers, &forks);
         let runs_from = |first: usize| {
             bwx_core::internal::checkpoint();
