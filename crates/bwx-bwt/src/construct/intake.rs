@@ -4,6 +4,7 @@
 //! From then on only their parse is kept. Should most of the input turn out new after all, the parse
 //! becomes strings again.
 
+use bwx_core::internal::trim_freed_memory;
 use bwx_core::{Alphabet, Strings, SymbolVec};
 
 use super::plan::always_short;
@@ -12,6 +13,8 @@ use super::{Error, construct_memory};
 
 /// Less than this is sorted at once, and gives too small a sample.
 const FEWEST_PARSED: usize = 1 << 20;
+/// Short strings have little to gain, so the sample is given up if this much has not repeated.
+const MOST_GAUGED_SHORT: usize = 1 << 25;
 /// The dictionary's share of the symbols below which parsing pays, for short strings and for long
 /// ones, which the other engines must cut first.
 const SHARE_OF_SHORT: f64 = 0.25;
@@ -46,7 +49,9 @@ impl Held {
     fn is_worth_parsing(&mut self, room: usize) -> bool {
         let (alphabet, strings, symbols) =
             (self.strings.alphabet(), self.strings.len(), self.strings.symbol_count());
-        if symbols < self.fewest_parsed {
+        let has_seen_enough =
+            is_short(alphabet, strings, symbols) && self.gauged >= MOST_GAUGED_SHORT;
+        if symbols < self.fewest_parsed || has_seen_enough {
             return false;
         }
         self.gauge.add(&self.strings, std::mem::replace(&mut self.gauged, symbols));
@@ -57,8 +62,12 @@ impl Held {
     }
 }
 
+fn is_short(alphabet: Alphabet, strings: usize, symbols: usize) -> bool {
+    symbols <= strings * always_short(alphabet)
+}
+
 fn paying_share(alphabet: Alphabet, strings: usize, symbols: usize) -> f64 {
-    if symbols <= strings * always_short(alphabet) { SHARE_OF_SHORT } else { SHARE_OF_LONG }
+    if is_short(alphabet, strings, symbols) { SHARE_OF_SHORT } else { SHARE_OF_LONG }
 }
 
 impl Intake {
@@ -137,8 +146,12 @@ impl Intake {
         progress: &mut (dyn FnMut(f64) + Send),
     ) -> Result<SymbolVec, Error> {
         let bwt = match self.state {
-            State::Held(Held { strings, gauge, .. }) => {
+            State::Held(Held { strings, gauge, gauged, .. }) => {
                 drop(gauge);
+                if gauged > 0 {
+                    // The parts that the strings came in.
+                    trim_freed_memory();
+                }
                 super::sort_all(strings, true, progress)?
             }
             State::Parsed(parse) => parse.finish(may_be_dense, progress)?,

@@ -75,8 +75,9 @@ impl Build<'_> {
         while let Some((chunk, size)) = next {
             checkpoint();
             if !self.ledger.admits(self.unbuilt(&batch, size)) && batch.size.records > 0 {
+                let repeats = batch.intake.held().is_none();
                 self.merge_in(std::mem::replace(&mut batch, Batch::new(&source)), &source)?;
-                self.warn(size, &source);
+                self.warn(size, repeats, &source);
             }
             self.check(self.unbuilt(&batch, size), &mut source)?;
             let (read, pushed) =
@@ -141,11 +142,11 @@ impl Build<'_> {
     }
 
     /// Tells, once, of a refusal that is likely to come.
-    fn warn(&mut self, unbuilt: Size, source: &impl Source) {
+    fn warn(&mut self, unbuilt: Size, repeats: bool, source: &impl Source) {
         let growth = growth(source).filter(|_| source.progress().0 >= BYTES_TO_FORETELL);
         if !self.has_warned
             && let Some(growth) = growth
-            && self.ledger.is_likely_to_run_out(unbuilt, growth)
+            && self.ledger.is_likely_to_run_out(unbuilt, growth, repeats)
         {
             self.has_warned = true;
             let needed = self.ledger.enough(unbuilt, growth);

@@ -216,9 +216,10 @@ impl Ledger {
     }
 
     /// Whether input of `growth` times what has been seen would not fit, even with no more runs.
-    pub(crate) fn is_likely_to_run_out(&self, batch: Size, growth: f64) -> bool {
-        let size = self.built.size.plus(batch).scaled(growth);
-        !self.holds(self.to_build(Built { size, ..self.built }))
+    pub(crate) fn is_likely_to_run_out(&self, batch: Size, growth: f64, repeats: bool) -> bool {
+        let all = Built { size: self.built.size.plus(batch).scaled(growth), ..self.built };
+        // The size of a batch that `repeats` says little of its memory.
+        !self.holds(if repeats { self.to_finish(all) } else { self.to_build(all) })
     }
 
     /// A budget for input of `growth` times what has been seen, if runs grow as the symbols do.
