@@ -205,11 +205,14 @@ impl Runs {
     fn prefetch_inlined(&self, position: usize) {
         let (Block { first_line, encoding }, position) = self.block_at(position);
         let line = |number| self.lines.get(first_line + number);
-        let number = match encoding.directory() {
-            Some(directory) => directory.guess(line, position).0,
-            None => short_runs::find_line(line, position),
+        let (number, is_sure) = match encoding.directory() {
+            Some(directory) => directory.guess(line, position),
+            None => (short_runs::find_line(line, position), true),
         };
         crate::prefetch(line(number));
+        if !is_sure {
+            self.lines.prefetch_after(first_line + number);
+        }
     }
 
     #[inline(always)]

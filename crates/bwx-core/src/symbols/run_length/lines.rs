@@ -78,6 +78,12 @@ impl LineStore {
         &self.lines[line]
     }
 
+    /// Asks for the next few lines, among which a search is about to be made.
+    #[cold]
+    pub(super) fn prefetch_after(&self, line: usize) {
+        self.lines[line + 1..].iter().take(4).for_each(crate::prefetch);
+    }
+
     pub(super) fn extend(&mut self, lines: &[Line]) {
         let start = self.len;
         self.len += lines.len();
