@@ -22,7 +22,7 @@ fn piece(rng: &mut Rng, texts: &[String], len: usize) -> String {
 
 /// One strand, both strands and oriented, each forwards and reversed, and whether both count.
 fn indexes(records: &[String]) -> impl Iterator<Item = (Index, bool)> {
-    (0..6).map(|form| {
+    (0..6).map(move |form| {
         let builder = Builder::new().reverse(form % 2 == 1).both_strands(form / 2 == 1);
         let strings = Strings::from_letters(Alphabet::Dna, records).unwrap();
         (builder.orient(form / 2 == 2).build(strings).unwrap(), form >= 2)
@@ -56,6 +56,13 @@ fn smems(query: &str, texts: &[String], min_len: usize, min_count: usize) -> Vec
     found
 }
 
+fn keep_in(hits: &mut Vec<Hit>) -> impl FnMut(Hit) -> std::io::Result<()> {
+    |hit| {
+        hits.push(hit);
+        Ok(())
+    }
+}
+
 fn letters_at(records: &[String], hit: &Hit) -> String {
     let letters = &records[hit.record as usize][hit.start..hit.end];
     if hit.strand == Strand::Forward { letters.to_owned() } else { reverse_complement(letters) }
@@ -85,9 +92,12 @@ fn maximal_matches_and_their_positions_are_right_on_any_strands() {
                 let spans: Vec<_> = matches.iter().map(|m| [m.start, m.end, m.count]).collect();
                 assert_eq!(&spans, want, "{query}, {len}, {count}, {:?}", index.catalog());
                 let mut hits = Vec::new();
-                searcher.locate_matches(matches, 5, |hit| Ok(hits.push(hit))).unwrap();
+                searcher.locate_matches(matches, 5, keep_in(&mut hits)).unwrap();
                 hits.dedup();
-                assert_eq!(hits.len(), matches.iter().map(|found| found.count.min(5)).sum());
+                assert_eq!(
+                    hits.len(),
+                    matches.iter().map(|found| found.count.min(5)).sum::<usize>()
+                );
                 for hit in hits {
                     let found = &matches[hit.pattern];
                     assert_eq!(letters_at(&records, &hit), query[found.start..found.end]);
@@ -155,11 +165,15 @@ fn near_occurrences_come_once_each_with_their_mismatches() {
             }
             let (options, mut found) =
                 (Options::new().mismatches(most).degenerate(is_degenerate), Vec::new());
-            let keep = |hit: Hit| {
-                Ok(found.push((hit.pattern, hit.record, hit.start, hit.strand, hit.mismatches)))
-            };
-            index.searcher().locate_with(&patterns, options, keep).unwrap();
-            assert!(found == want, "{most}, {is_degenerate}, {:?}", index.catalog());
+            index.searcher().locate_with(&patterns, options, keep_in(&mut found)).unwrap();
+            let found = found
+                .iter()
+                .map(|hit| (hit.pattern, hit.record, hit.start, hit.strand, hit.mismatches));
+            assert!(
+                found.eq(want.iter().copied()),
+                "{most}, {is_degenerate}, {:?}",
+                index.catalog()
+            );
             let counts =
                 (0..patterns.len()).map(|at| want.iter().filter(|hit| hit.0 == at).count());
             assert_eq!(
@@ -248,7 +262,7 @@ fn a_chosen_sample_rate_survives_opening_reordering_and_saving() {
         index.set_sample_rate(rate);
         let mut opened = Index::read_from(save(&index).as_slice()).unwrap();
         assert_eq!((opened.sample_rate(), save(&opened)), (rate, save(&index)));
-        [&mut index, &mut opened].map(|index| index.arrange(Order::Colex).unwrap());
+        index.arrange(Order::Colex).and_then(|()| opened.arrange(Order::Colex)).unwrap();
         assert!(save(&opened) == save(&index), "{rate:?}");
     }
 }
@@ -367,4 +381,22 @@ fn notices_say_what_a_query_may_be_taken_for() {
             && says("count words.bwx --queries counts.tsv", "columns")
     );
     assert!(sandbox.fails("count words.bwx a --degenerate").contains("no codes"));
+}
+
+#[test]
+fn the_pinned_samples_by_runs_are_what_this_release_reads_and_makes() {
+    let sandbox = Sandbox::new();
+    sandbox.write("file", std::fs::read(bwx_tests::fixture("samples/by-runs.bwx")).unwrap());
+    sandbox.ok("verify file");
+    let index = Index::open(sandbox.path("file")).unwrap();
+    assert!(sandbox.stats("file")["samples"] == true && !index.lacks_run_samples());
+    let records = sandbox.lines("extract file");
+    let starts = |(record, text): (u32, &String)| {
+        occurrences(text, "GAT").into_iter().map(move |start| (record, start))
+    };
+    let want: Vec<_> = (0..).zip(&records).flat_map(starts).collect();
+    assert!(
+        want.len() > 1000
+            && index.locate("GAT").unwrap().map(|hit| (hit.record, hit.start)).eq(want)
+    );
 }
