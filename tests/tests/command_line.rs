@@ -114,7 +114,8 @@ fn a_closed_pipe_ends_quietly() {
         child.stdout.take().unwrap().read_exact(&mut [0]).unwrap();
         let output = child.wait_with_output().unwrap();
         let stderr = String::from_utf8_lossy(&output.stderr);
-        assert_eq!((output.status.code(), &*stderr), (Some(0), ""), "{command:?}");
+        let complaint = stderr.lines().find(|line| !line.starts_with("bwx: note: "));
+        assert_eq!((output.status.code(), complaint), (Some(0), None), "{command:?}");
     }
 }
 

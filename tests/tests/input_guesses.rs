@@ -111,6 +111,7 @@ fn a_header_joined_to_a_line_is_an_error_that_names_the_line() {
         (">a\nmkvlaagivg>b\nmkwvtf\n>c\nmkl\n", 2),
         (">a\nACGTACGTAC\u{feff}>b\nGGGGTTTTGGGGTTTT\n", 2),
         (">a\nACGTACGTAC@b\nGGGG\n+\nIIII\n", 2),
+        (">a\nACGTACGTAC\n@b\nGGGG\n+b\nII#I\n", 3),
         ("@a\nACGT\n+\nIIII@b\nGG\n+\nII\n", 4),
         (&late, 50_002),
         (&long, 2),
@@ -214,8 +215,8 @@ fn binary_files_and_indexes_are_named_unless_lines_are_asked_for() {
 
 #[test]
 fn a_carriage_return_inside_a_line_that_ends_in_lf_is_a_letter() {
-    let long = format!("b\r{}\nc\rd\n", "a".repeat(100_000));
-    let later = format!("{}\nc\rd\n", "a".repeat(100_000));
+    let long = format!("b\r{}\nc\rd\n", "z".repeat(100_000));
+    let later = format!("{}\nc\rd\n", "z".repeat(100_000));
     for (contents, strings) in
         [("ab\rcd\n", 1), ("ab\rcd\r\n", 1), (&long, 2), (&later, 2), ("AC\rGT\r\n", 2)]
     {
@@ -330,6 +331,7 @@ fn a_decompressors_window_counts_against_the_budget() {
     let pack = |copies: usize| {
         let mut encoder = zstd::Encoder::new(Vec::new(), 1).unwrap();
         encoder.window_log(28).unwrap();
+        encoder.write_all(format!(">first\n{}\n", "ACGTT".repeat(210_000)).as_bytes()).unwrap();
         // Long descriptions fill the window, and leave little to index.
         let record = format!(">r {}\nACGTTGCA\n", "filler ".repeat(1500));
         (0..copies).for_each(|_| encoder.write_all(record.as_bytes()).unwrap());
@@ -342,5 +344,5 @@ fn a_decompressors_window_counts_against_the_budget() {
         assert_has(error, &["long", "zstd stream takes up to 269M", "--memory"]);
     }
     sandbox.ok("build long --memory 320M -o out");
-    assert_eq!(sandbox.stats("out")["strings"], 6000);
+    assert_eq!(sandbox.stats("out")["strings"], 6001);
 }

@@ -98,11 +98,23 @@ pub(super) struct Fasta<'a> {
 impl<'a> Fasta<'a> {
     pub(super) fn of(head: &'a [u8]) -> Self {
         let (mut records, mut lines) = (Vec::new(), Vec::new());
+        // The last header that may be one of FASTQ, and the lines of letters up to it.
+        let mut fastq: Option<(&[u8], usize)> = None;
         for line in record_lines(head) {
+            if let (Some(repeated), Some((header, before))) = (line.strip_prefix(b"+"), fastq)
+                && header.starts_with(repeated)
+            {
+                // FASTQ was joined to this file, and its qualities would look like prose.
+                lines.truncate(before);
+                break;
+            }
             if let Some(header) = line.strip_prefix(b">") {
                 records.push((header, 0));
             } else if let Some((_, count)) = records.last_mut() {
                 *count += 1;
+                if let Some(at) = memchr::memchr(b'@', line) {
+                    fastq = Some((&line[at + 1..], lines.len() + usize::from(at > 0)));
+                }
                 lines.push(before_header(line));
             }
         }
