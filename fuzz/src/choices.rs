@@ -3,7 +3,12 @@
 /// Once the bytes run out, every decision is the first option.
 pub(crate) struct Choices<'a>(pub(crate) &'a [u8]);
 
-impl Choices<'_> {
+impl<'a> Choices<'a> {
+    /// Sets the next bytes aside, so that how many of them get used does not shift later decisions.
+    pub(crate) fn take(&mut self, bytes: usize) -> Choices<'a> {
+        Choices(self.0.split_off(..bytes.min(self.0.len())).unwrap_or_default())
+    }
+
     pub(crate) fn byte(&mut self) -> u8 {
         self.0.split_off_first().copied().unwrap_or(0)
     }

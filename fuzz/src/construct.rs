@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use bwx::bwx_bwt::construct_by_chance;
 use bwx::bwx_core::Symbol;
-use bwx::{Alphabet, Order, Stored};
+use bwx::{Alphabet, Index, Order, Stored, Strings};
 
 use crate::choices::Choices;
 use crate::collection::Collection;
@@ -13,16 +14,27 @@ type Text = Vec<Symbol>;
 /// Builds a collection, and compares the BWT, its order, its runs and its records with a model's.
 pub fn check(data: &[u8]) {
     let mut choices = Choices(data);
-    // Only the largest size is cut into pieces for the column engine, and it is slow.
-    let max_letters = match choices.byte() {
-        255 => 50_000,
-        224.. => 3000,
-        _ => 200,
-    };
+    let max_letters = if choices.byte() >= 248 { 2000 } else { 200 };
+    let (is_forced, mut dice) = (choices.flag(), choices.take(9));
     let collection = Collection::choose(&mut choices, max_letters);
+    if is_forced { check_engine(&collection, &mut dice) } else { check_index(&collection) }
+}
+
+/// The planner would give so few letters to one engine, and never cut, split or parse them.
+fn check_engine(collection: &Collection, dice: &mut Choices) {
+    let parts = collection.records.chunks(1 + dice.below(8));
+    let parts = parts.map(|part| Strings::from_letters(collection.alphabet, part).unwrap());
+    let bwt = construct_by_chance(parts.collect(), std::array::from_fn(|_| dice.byte())).unwrap();
+    let strings: Vec<Text> =
+        collection.records.iter().map(|record| encode(collection.alphabet, record)).collect();
+    let rows = sorted_suffixes(&strings.iter().collect::<Vec<_>>(), true);
+    assert_eq!(bwt.iter().collect::<Text>(), rows.iter().map(|row| row.1).collect::<Text>());
+}
+
+fn check_index(collection: &Collection) {
     let index = collection.build();
 
-    let strings = stored_strings(&collection);
+    let strings = stored_strings(collection, index.catalog().flips());
     let numbers = index.catalog().input_numbers().unwrap();
     let placed: Vec<&Text> = numbers.map(|number| &strings[number as usize]).collect();
     let rows = sorted_suffixes(&placed, true);
@@ -48,26 +60,36 @@ pub fn check(data: &[u8]) {
     index.write_to(&mut file).unwrap();
     let index = Stored::read_from(&file[..]).unwrap().into_index().unwrap();
     index.verify().unwrap();
+    assert_eq!(records_of(&index), collection.records);
+}
+
+pub(crate) fn records_of(index: &Index) -> Vec<Vec<u8>> {
     let mut records = Vec::new();
     let extracted = index.extract(|record| {
         records.push(record.letters.to_vec());
         Ok(())
     });
     extracted.unwrap();
-    assert_eq!(records, collection.records);
+    records
+}
+
+fn encode(alphabet: Alphabet, letters: &[u8]) -> Text {
+    letters.iter().map(|&letter| alphabet.encode(letter).unwrap()).collect()
 }
 
 fn other_strand(alphabet: Alphabet, string: &Text) -> Text {
     string.iter().rev().map(|&symbol| alphabet.complement(symbol)).collect()
 }
 
-fn stored_strings(collection: &Collection) -> Vec<Text> {
+fn stored_strings(collection: &Collection, flips: Option<&[bool]>) -> Vec<Text> {
     let mut strings = Vec::new();
-    for record in &collection.records {
-        let mut string: Text =
-            record.iter().map(|&letter| collection.alphabet.encode(letter).unwrap()).collect();
+    for (number, record) in collection.records.iter().enumerate() {
+        let mut string = encode(collection.alphabet, record);
         if collection.reverse {
             string.reverse();
+        }
+        if flips.is_some_and(|flips| flips[number]) {
+            string = other_strand(collection.alphabet, &string);
         }
         let other = collection.both_strands.then(|| other_strand(collection.alphabet, &string));
         strings.extend([string].into_iter().chain(other));

@@ -11,7 +11,8 @@ pub fn check(data: &[u8]) {
     let _ = open(data);
     let file = sealed(data);
     let Ok((metadata, tags, sections)) = open(&file) else { return };
-    crate::index::use_file(&file);
+    // Each byte of the file has a say in what is done with it.
+    crate::index::use_file(&file, crc32fast::hash(data) as u8);
     for tag in tags {
         round_trip(&metadata, &sections, |s| s.symbols(tag), |w, symbols| w.symbols(tag, symbols));
         round_trip(&metadata, &sections, |s| s.bits(tag), |w, bits| w.bits(tag, &bits.0, bits.1));

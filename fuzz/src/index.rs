@@ -1,158 +1,100 @@
-//! Files of each kind whose sections decode but lie, used in every way that `bwx` offers.
+//! Files of each kind: true ones must answer as a model does, and ones that lie must do no harm.
 //!
 //! Changed bytes seldom get past a codec's own checks. So this target builds a true file, changes
 //! the *values* in its sections, and writes them again.
 
 use std::io;
 
-use bwx::bwx_ac::{Automaton, MatchKind};
-use bwx::bwx_core::{Names, Rank, Symbol, SymbolVec};
-use bwx::bwx_io::container::{Metadata, Sections, Tag, Writer};
+use bwx::bwx_bwt::search::RunSamples;
+use bwx::bwx_core::Rank;
 use bwx::bwx_io::exchange::Format;
 use bwx::bwx_xbw::Xbw;
 use bwx::lookup::Match;
-use bwx::{Column, Index, Kind, Notation, Order, SampleRate, Stored};
+use bwx::query::{MatchOptions, Options};
+use bwx::{Alphabet, Column, Index, Kind, Notation, Order, SampleRate, Stored};
 
+use crate::automaton::use_automaton;
 use crate::choices::Choices;
 use crate::collection::Collection;
-use crate::container::open;
+use crate::search::{self, reverse_complement};
+use crate::values::{Type, Values};
 
 /// A file can honestly stand for far more symbols, which take as long as they must.
 const MAX_SYMBOLS: usize = 1 << 12;
 
-const PATTERNS: [&[u8]; 5] = [b"A", b"T", b"CA", b"a", b"ab"];
+const PATTERNS: [&[u8]; 6] = [b"A", b"T", b"CA", b"a", b"ab", b"GATNACRA"];
 
-/// Builds a file, changes it and uses it.
+/// Builds a file, and either searches it or changes and uses it.
 pub fn check(data: &[u8]) {
-    let (edits, rest) = data.split_at(data.len().min(24));
-    let (mut edits, mut choices) = (Choices(edits), Choices(rest));
-    let kind = choices.pick(&[Kind::Bwt, Kind::Xbw, Kind::Automaton]);
-    let rate = choices.pick(&[SampleRate::Off, SampleRate::Every(1), SampleRate::Every(4)]);
-    let forget_order = choices.flag();
-    let mut index = Collection::choose(&mut choices, 60).build();
-    index.set_sample_rate(rate);
+    let mut choices = Choices(data);
+    let is_true = choices.flag();
+    let (mut script, mut form) = (choices.take(24), choices.take(10));
+    let mut collection = Collection::choose(&mut choices, if is_true { 300 } else { 60 });
+    // The strands are drawn below, since so few letters would seldom make the builder flip any.
+    collection.orient = false;
+    if is_true {
+        let file = make_file(&collection, Kind::Bwt, false, &mut form).unwrap();
+        let index = Stored::read_from(&file.write()[..]).unwrap().into_index().unwrap();
+        return search::compare_with_model(&index, &collection, &mut script);
+    }
+    let kind = form.pick(&[Kind::Bwt, Kind::Bwt, Kind::Xbw, Kind::Automaton]);
+    let Some(mut file) = make_file(&collection, kind, form.flag(), &mut form) else { return };
+    let usage = script.byte();
+    (0..script.below(5)).for_each(|_| file.edit(&mut script));
+    use_file(&file.write(), usage);
+}
+
+/// A true file, with the sections that otherwise only large collections get. `None` for an
+/// automaton of an empty pattern.
+fn make_file(
+    collection: &Collection,
+    kind: Kind,
+    forget_order: bool,
+    form: &mut Choices,
+) -> Option<Values> {
+    let can_orient = collection.alphabet == Alphabet::Dna && !collection.both_strands;
+    let is_oriented = form.flag() && can_orient && kind != Kind::Automaton;
+    let mut random = fastrand::Rng::with_seed(form.byte().into());
+    let flips: Vec<bool> =
+        collection.records.iter().map(|_| is_oriented && random.bool()).collect();
+    let mut stored = collection.clone();
+    for (record, _) in stored.records.iter_mut().zip(&flips).filter(|(_, flip)| **flip) {
+        *record = reverse_complement(record);
+    }
+
+    let mut index = stored.build();
+    index.set_sample_rate(form.pick(&[
+        SampleRate::Auto,
+        SampleRate::Off,
+        SampleRate::Every(1),
+        SampleRate::Every(4),
+        SampleRate::Every(32),
+    ]));
     if forget_order {
         index.forget_order();
     }
-    // An automaton refuses an empty pattern.
-    let Ok(stored) = Stored::Index(index).convert(kind) else { return };
+    let by_runs = (form.flag() && kind == Kind::Bwt).then(|| {
+        RunSamples::with_gates(index.bwt(), 1 << form.below(6), 1 << form.below(6)).unwrap()
+    });
+    let stored = Stored::Index(index).convert(kind).ok()?;
     let mut file = Vec::new();
     stored.write_to(&mut file).unwrap();
 
-    let (mut metadata, tags, sections) = open(&file).unwrap();
-    let mut values: Vec<_> = tags.into_iter().map(|tag| Section::read(&sections, tag)).collect();
-    for _ in 0..edits.below(6) {
-        match edits.below(values.len() + 1) {
-            place if place < values.len() => values[place].edit(&mut edits),
-            _ => edit_metadata(&mut metadata, &mut edits),
-        }
+    let mut file = Values::read(&file);
+    if is_oriented {
+        file.metadata.oriented = true;
+        file.add(b"FLIP", Type::Bits, flips.into_iter().map(usize::from));
     }
-    let mut file = Vec::new();
-    let mut writer = Writer::new(&mut file, &metadata).unwrap();
-    values.iter().for_each(|section| section.write(&metadata, &mut writer));
-    writer.finish().unwrap();
-    use_file(&file);
+    if let Some(parts) = by_runs.map(|samples| samples.to_parts()) {
+        file.add(b"RSTR", Type::Integers, parts.strings);
+        file.add(b"RWID", Type::Integers, parts.widths);
+        file.add(b"RPOS", Type::Integers, parts.positions);
+    }
+    Some(file)
 }
 
-fn edit_metadata(metadata: &mut Metadata, edits: &mut Choices) {
-    let count = edit_number(metadata.strings as u64, edits) as usize;
-    match edits.below(6) {
-        0 => metadata.both_strands ^= true,
-        1 => metadata.reversed ^= true,
-        2 => {
-            metadata.order = edits.pick(&[
-                Order::Optimal,
-                Order::Input,
-                Order::Colex,
-                Order::Lex,
-                Order::Unknown,
-            ])
-        }
-        3 => metadata.strings = count,
-        4 => metadata.symbols = count,
-        _ => metadata.nodes = count,
-    }
-}
-
-fn edit_number(number: u64, edits: &mut Choices) -> u64 {
-    match edits.byte() {
-        bit @ 0..64 => number ^ 1 << bit,
-        step @ 64..128 => number.wrapping_add(step.into()).wrapping_sub(96),
-        small @ 128..224 => u64::from(small - 128),
-        bits => u64::MAX >> (2 * (255 - bits)),
-    }
-}
-
-enum Type {
-    Symbols,
-    Bits,
-    Integers,
-    Names,
-    Bytes,
-}
-
-/// A section of any type as a list of numbers.
-struct Section(Tag, Type, Vec<u64>);
-
-impl Section {
-    fn read(sections: &Sections, tag: Tag) -> Self {
-        if let Ok(symbols) = sections.symbols(tag) {
-            Self(tag, Type::Symbols, symbols.iter().map(|symbol| symbol.code().into()).collect())
-        } else if let Ok((words, len)) = sections.bits(tag) {
-            Self(tag, Type::Bits, (0..len).map(|bit| words[bit / 64] >> (bit % 64) & 1).collect())
-        } else if let Ok(integers) = sections.integers(tag) {
-            Self(tag, Type::Integers, integers)
-        } else if let Ok(names) = sections.names(tag) {
-            Self(tag, Type::Names, (0..names.len() as u64).collect())
-        } else {
-            Self(
-                tag,
-                Type::Bytes,
-                sections.bytes(tag).unwrap().iter().map(|&byte| byte.into()).collect(),
-            )
-        }
-    }
-
-    fn edit(&mut self, edits: &mut Choices) {
-        let values = &mut self.2;
-        let (at, other) = (edits.below(values.len()), edits.below(values.len()));
-        match edits.below(6) {
-            _ if values.is_empty() => values.push(edit_number(0, edits)),
-            0 => values[at] = edit_number(values[at], edits),
-            1 => values.insert(at, values[other]),
-            2 => drop(values.remove(at)),
-            3 => {
-                (values[at], values[other]) =
-                    (values[at].wrapping_add(1), values[other].wrapping_sub(1))
-            }
-            _ => values.swap(at, other),
-        }
-    }
-
-    fn write(&self, metadata: &Metadata, writer: &mut Writer<&mut Vec<u8>>) {
-        let (tag, values) = (self.0, self.2.iter().copied());
-        let written = match self.1 {
-            Type::Symbols => {
-                let symbols =
-                    values.map(|code| Symbol::new((code % metadata.alphabet.size() as u64) as u16));
-                writer.symbols(tag, &SymbolVec::from_symbols(metadata.alphabet, symbols).unwrap())
-            }
-            Type::Bits => {
-                let word = |bits: &[u64]| bits.iter().rfold(0, |word, bit| word << 1 | bit & 1);
-                writer.bits(tag, &self.2.chunks(64).map(word).collect::<Vec<_>>(), values.len())
-            }
-            Type::Integers => writer.integers(tag, values),
-            Type::Names => {
-                writer.names(tag, &values.map(|value| value.to_string()).collect::<Names>())
-            }
-            Type::Bytes => writer.bytes(tag, &values.map(|value| value as u8).collect::<Vec<_>>()),
-        };
-        written.unwrap();
-    }
-}
-
-/// Any call may fail, but none may panic or hang.
-pub(crate) fn use_file(file: &[u8]) {
+/// Any call may fail, but none may panic or hang. `usage` picks a few, to keep a run short.
+pub(crate) fn use_file(file: &[u8], usage: u8) {
     let Ok(stored) = Stored::read_from(file) else { return };
     let symbols = match &stored {
         Stored::Index(index) => index.bwt().len(),
@@ -163,7 +105,22 @@ pub(crate) fn use_file(file: &[u8]) {
     if symbols > MAX_SYMBOLS {
         return;
     }
-    match &stored {
+    match usage % 16 {
+        0 => drop(stored.write_to(io::sink())),
+        1 => drop(stored.write_text(b'$', io::sink())),
+        2 => drop(stored.write_links(io::sink())),
+        3 => drop(stored.optimized().map(|optimized| optimized.write_to(io::sink()))),
+        4 => drop(stored.into_trie().map(|trie| use_xbw(trie.xbw()))),
+        5 => drop(stored.into_index().map(|index| use_index(index, usage / 16))),
+        _ => match stored {
+            Stored::Index(index) => use_index(index, usage / 16),
+            _ => use_keys(&stored),
+        },
+    }
+}
+
+fn use_keys(stored: &Stored) {
+    match stored {
         Stored::Trie(trie) => {
             let _ = (trie.verify(), trie.origins());
             use_xbw(trie.xbw());
@@ -180,38 +137,44 @@ pub(crate) fn use_file(file: &[u8]) {
             let _ = keys.find(query, part, |_, _| Ok(()));
         }
     }
-    let _ = stored.write_to(io::sink());
-    let _ = stored.clone().write_text(b'$', io::sink());
-    let _ = stored.clone().write_links(io::sink());
-    let _ = stored.clone().optimized().map(|optimized| optimized.write_to(io::sink()));
-    let _ = stored.clone().into_trie().map(|trie| use_xbw(trie.xbw()));
-    let _ = stored.into_index().map(use_index);
 }
 
-fn use_index(mut index: Index) {
-    let _ = index.verify();
-    let _ = index.extract(|record| record.write_fasta(&mut io::sink()));
-    let mut searcher = index.searcher();
-    searcher.count(&PATTERNS);
-    let _ = searcher
-        .locate(&PATTERNS, |hit| index.catalog().name(hit.record).write_to(&mut io::sink()));
-    let _ = index.export(Format::Npy, io::sink());
-    for column in [
-        Column::Order,
-        Column::Lcp,
-        Column::SuffixLengths,
-        Column::Documents,
-        Column::IntervalSizes,
-    ] {
-        let _ = Stored::Index(index.clone()).write_column(column, Notation::Binary(2), io::sink());
+fn use_index(mut index: Index, usage: u8) {
+    let name = |hit: bwx::query::Hit| index.catalog().name(hit.record).write_to(&mut io::sink());
+    match usage {
+        0 | 1 => drop(index.verify()),
+        2 | 3 => drop(index.extract(|record| record.write_fasta(&mut io::sink()))),
+        4..7 => drop(index.searcher().locate(&PATTERNS, name)),
+        7 => {
+            let options = Options::new().mismatches(2).degenerate(true).max_hits(9);
+            drop(index.searcher().locate_with(&PATTERNS, options, name));
+        }
+        8 => {
+            let matches =
+                index.searcher().maximal_matches(&PATTERNS, MatchOptions::new().min_len(1));
+            drop(index.searcher().locate_matches(matches.iter().flatten(), 9, name));
+        }
+        9 => drop(index.export(Format::Npy, io::sink())),
+        10 => {
+            use Column::*;
+            for column in [Order, Lcp, SuffixLengths, Documents, IntervalSizes] {
+                let _ = Stored::Index(index.clone()).write_column(
+                    column,
+                    Notation::Binary(2),
+                    io::sink(),
+                );
+            }
+        }
+        11 => drop(bwx::merge::merge([index.clone(), index], Order::Input)),
+        12..15 => {
+            drop(index.arrange([Order::Lex, Order::Concat, Order::Input][usize::from(usage - 12)]))
+        }
+        _ => {
+            index.forget_order();
+            index.set_sample_rate(SampleRate::Every(2));
+            let _ = index.write_to(io::sink());
+        }
     }
-    let _ = bwx::merge::merge([index.clone(), index.clone()], Order::Input);
-    for order in [Order::Lex, Order::Concat, Order::Input] {
-        let _ = index.clone().arrange(order);
-    }
-    index.forget_order();
-    index.set_sample_rate(SampleRate::Every(2));
-    let _ = index.write_to(io::sink());
 }
 
 fn use_xbw(xbw: &Xbw) {
@@ -228,43 +191,5 @@ fn use_xbw(xbw: &Xbw) {
     for pattern in PATTERNS {
         xbw.subpath(pattern).for_each(drop);
         xbw.root().descend(pattern);
-    }
-}
-
-/// Checks the saved form of an automaton, which has no checksum of its own.
-pub fn automaton(bytes: &[u8]) {
-    let Ok(automaton) = Automaton::from_bytes(bytes) else { return };
-    if automaton.symbol_count() <= MAX_SYMBOLS {
-        let _ = automaton.verify();
-        use_automaton(&automaton);
-    }
-}
-
-fn use_automaton(automaton: &Automaton) {
-    let patterns =
-        automaton.patterns().map(|patterns| patterns.iter().collect::<Vec<_>>().concat());
-    let text = [patterns.unwrap_or_default(), PATTERNS.concat()].concat();
-    for kind in [MatchKind::Overlapping, MatchKind::LeftmostLongest, MatchKind::LeftmostFirst] {
-        for found in automaton.find_iter(&text, kind) {
-            assert!(
-                text.get(found.range()).is_some()
-                    && found.pattern().index() < automaton.patterns_len()
-            );
-        }
-    }
-    for pattern in PATTERNS {
-        automaton.patterns_equal_to(pattern).for_each(drop);
-    }
-    let _ = automaton.try_for_each_with_prefix(b"", |_, _| Ok::<(), ()>(()));
-    if let Ok(graph) = automaton.graph() {
-        for state in graph.states().take(16) {
-            let _ = (
-                graph.depth(state),
-                graph.parent(state),
-                graph.failure(state),
-                graph.output_link(state),
-            );
-            let _ = (graph.children(state).count(), graph.patterns(state).count());
-        }
     }
 }

@@ -3,7 +3,7 @@
 use std::io::{self, Cursor, Read};
 
 use bwx::bwx_core::Alphabet;
-use bwx::bwx_io::sequences::{Error, Format, ReadOptions, Reader, Role, Texts};
+use bwx::bwx_io::sequences::{Error, Format, ReadOptions, Reader, Role, TextOptions, Texts};
 
 use crate::choices::Choices;
 
@@ -29,7 +29,10 @@ pub fn check(data: &[u8]) {
     options.alphabet =
         choices.pick(&[None, Some(Alphabet::Dna), Some(Alphabet::Protein), Some(Alphabet::Bytes)]);
     options.role = choices.pick(&[Role::Collection, Role::Patterns, Role::Queries]);
-    options.keep_empty = choices.flag();
+    let flags = choices.byte();
+    let [keep_empty, keep_ambiguous, one_text, line_buffered] =
+        [1, 2, 4, 8].map(|bit| flags & bit != 0);
+    (options.keep_empty, options.keep_ambiguous) = (keep_empty, keep_ambiguous);
     options.names = true;
     let step = 1 + usize::from(choices.byte());
     let source = |step| Trickle(Cursor::new(choices.0.to_vec()), step);
@@ -48,8 +51,15 @@ pub fn check(data: &[u8]) {
     }
 
     let alphabet = options.alphabet.unwrap_or(Alphabet::Bytes);
-    let texts = |step| by_pieces(source(step), options.format, alphabet, step).ok();
-    assert_eq!(texts(MAX_SYMBOLS), texts(step));
+    let mut reading = TextOptions::default();
+    (reading.format, reading.one_text, reading.line_buffered) =
+        (options.format, one_text, line_buffered);
+    let [at_once, in_pieces] =
+        [MAX_SYMBOLS, step].map(|step| by_pieces(source(step), &reading, alphabet, step).ok());
+    // A line-buffered reader guesses the format from as much as has arrived.
+    if !line_buffered {
+        assert_eq!(at_once, in_pieces);
+    }
 }
 
 /// Names and letters.
@@ -83,12 +93,12 @@ fn by_records(source: Trickle, options: &ReadOptions) -> Result<Records, Error> 
 
 fn by_pieces(
     source: Trickle,
-    format: Option<Format>,
+    options: &TextOptions,
     alphabet: Alphabet,
     step: usize,
 ) -> Result<Records, Error> {
     let mut texts =
-        Texts::from_reader("input", source, format, alphabet).inspect_err(expect_one_line)?;
+        Texts::from_reader_with("input", source, alphabet, options).inspect_err(expect_one_line)?;
     let mut records = Records::new();
     while let Some(name) = texts.next_text()? {
         let mut letters = Vec::new();

@@ -1,3 +1,6 @@
 #![no_main]
 
-libfuzzer_sys::fuzz_target!(init: bwx_fuzz::use_one_thread(), |data: &[u8]| bwx_fuzz::container::check(data));
+libfuzzer_sys::fuzz_target!(|data: &[u8]| bwx_fuzz::on_one_thread(
+    bwx_fuzz::container::check,
+    data
+));
