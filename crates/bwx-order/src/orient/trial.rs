@@ -7,8 +7,8 @@
 
 use std::ops::Range;
 
-use bwx_core::Strings;
 use bwx_core::internal::checkpoint;
+use bwx_core::{Strings, accelerated};
 use rayon::prelude::*;
 
 use super::rows::{Row, Rows, SPAN};
@@ -136,16 +136,21 @@ impl StrandTrial {
         let wanted = SAMPLER.wanted * (self.passes as u64 + 1);
         let sampler = Sampler { wanted, bits: self.bits, ..SAMPLER };
         let (mut given, mut oriented) = (Rows::default(), Rows::default());
-        for stretch in windows::stretches(strings, piece, SPAN) {
-            sampler.sample(text, &stretch, |start, _| {
-                let row = Row::forward(text, &stretch.letters, start);
-                given.push(row);
-                oriented.push(match self.is_flipped(stretch.number) {
-                    true => Row::reverse(text, &stretch.letters, start + SPAN),
-                    false => row,
-                });
-            });
-        }
+        accelerated(
+            #[inline(always)]
+            || {
+                for stretch in windows::stretches(strings, piece, SPAN) {
+                    sampler.sample(text, &stretch, |start, _| {
+                        let row = Row::forward(text, &stretch.letters, start);
+                        given.push(row);
+                        oriented.push(match self.is_flipped(stretch.number) {
+                            true => Row::reverse(text, &stretch.letters, start + SPAN),
+                            false => row,
+                        });
+                    });
+                }
+            },
+        );
         (given.compacted(), oriented.compacted())
     }
 }
