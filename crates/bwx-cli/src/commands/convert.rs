@@ -44,6 +44,7 @@ pub(crate) fn run(args: Args, console: &Console) -> anyhow::Result<()> {
     console.stage(Stage::Reading);
     let stored = Stored::open(&args.file)?;
     let order = stored.catalog().order();
+    let ignores_case = matches!(&stored, Stored::Dictionary(it) if it.automaton().ignores_case());
     console.stage("converting");
     let kind = match args.to {
         Target::Bwt => Kind::Bwt,
@@ -56,6 +57,12 @@ pub(crate) fn run(args: Args, console: &Console) -> anyhow::Result<()> {
             "an XBW cannot hold these strings in {} order, so they were regrouped; none was lost",
             order.name()
         ));
+    }
+    if ignores_case && kind != Kind::Automaton {
+        console.notice(
+            "only an automaton ignores case: the result holds the patterns as they were given, and \
+             `bwx dict --ignore-case` makes such an automaton again",
+        );
     }
     destination.save(stored, console)
 }
