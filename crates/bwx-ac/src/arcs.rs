@@ -19,8 +19,6 @@ pub(crate) const BREAK: u16 = 256;
 const MOST_BITMAPS: usize = 8;
 /// A letter on fewer than one parenthesis in this many gets a plain list and no row.
 const RARE_SHARE: usize = 1024;
-/// The bound on the direct table, in entries of two bytes.
-const DIRECT_ENTRIES: usize = 1 << 16;
 
 /// The row of a code that labels no arc. The other rows are those of the layout, then the lists.
 pub(crate) const NO_ROW: u16 = 256;
@@ -43,8 +41,6 @@ pub(crate) struct Arcs {
     layout_rows: usize,
     layout: Layout,
     rare: Vec<Vec<u32>>,
-    /// The next gap by row and gap. Empty unless all of it fits the bound.
-    direct: Vec<u16>,
 }
 
 impl Arcs {
@@ -79,14 +75,7 @@ impl Arcs {
         } else {
             Layout::Buckets(Buckets::new(&common, parens))
         };
-        let direct = Vec::new();
-        let mut arcs = Self { parens, letters, row_of, offsets, layout_rows, layout, rare, direct };
-        if arcs.letters.len() * parens <= DIRECT_ENTRIES {
-            let entry = |index: usize| arcs.step((index / parens) as u8, (index % parens) as u32);
-            arcs.direct =
-                (0..arcs.letters.len() * parens).map(|index| entry(index) as u16).collect();
-        }
-        arcs
+        Self { parens, letters, row_of, offsets, layout_rows, layout, rare }
     }
 
     /// Twice the number of states.
@@ -147,11 +136,10 @@ impl Arcs {
         Some((first_paren(self.parens, leads_past), byte))
     }
 
-    /// Runs `task` with the fastest stepper that this automaton has.
+    /// Runs `task` with the stepper of this layout.
     #[inline(always)]
     pub(crate) fn with_stepper<T: StepTask>(&self, task: T) -> T::Output {
         match &self.layout {
-            _ if !self.direct.is_empty() => task.run(Direct(self)),
             Layout::Bitmaps(rows) => task.run(Ranked { arcs: self, rows }),
             Layout::Buckets(rows) => task.run(Ranked { arcs: self, rows }),
         }
@@ -168,7 +156,6 @@ impl Arcs {
             + size_of_val(&self.letters[..])
             + size_of_val(&*self.row_of)
             + size_of_val(&*self.offsets)
-            + size_of_val(&self.direct[..])
     }
 }
 
@@ -188,8 +175,7 @@ pub(crate) trait Stepper: Copy {
 
     fn begin(self, row: u8, gap: u32) -> Self::Pending;
 
-    #[inline(always)]
-    fn proceed(self, _: &mut Self::Pending) {}
+    fn proceed(self, pending: &mut Self::Pending);
 
     fn finish(self, pending: Self::Pending) -> u32;
 
@@ -206,23 +192,6 @@ pub(crate) trait StepTask {
     type Output;
 
     fn run(self, stepper: impl Stepper) -> Self::Output;
-}
-
-#[derive(Clone, Copy)]
-struct Direct<'a>(&'a Arcs);
-
-impl Stepper for Direct<'_> {
-    type Pending = u32;
-
-    #[inline(always)]
-    fn begin(self, row: u8, gap: u32) -> u32 {
-        self.0.direct[usize::from(row) * self.0.parens + gap as usize].into()
-    }
-
-    #[inline(always)]
-    fn finish(self, gap: u32) -> u32 {
-        gap
-    }
 }
 
 struct Ranked<'a, R> {

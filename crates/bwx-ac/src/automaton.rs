@@ -14,6 +14,7 @@ use crate::fold::fold;
 use crate::outputs::{AcceptingStates, Outputs};
 use crate::scan::Mirror;
 use crate::sets::ParenSet;
+use crate::table::Table;
 
 /// An Aho-Corasick automaton in succinct form (Cazaux and Rivals, "Strong link between BWT and XBW
 /// via Aho-Corasick automaton and applications to Run-Length Encoding").
@@ -21,7 +22,8 @@ use crate::sets::ParenSet;
 /// A letter of text costs one rank query for the next state and one for its matches; failure links
 /// are never followed. With `s` common letters a state takes `2.1 s` bits up to `s = 8`, and
 /// `16 + s / 8` above. A pattern takes the bits of its number and of its length, twice over if some
-/// pattern occurs inside another other than at its start.
+/// pattern occurs inside another other than at its start. A small automaton also gets a plain
+/// table of its steps, if that takes at most 4 MiB.
 ///
 /// Text is read in the patterns' [`Alphabet`]: lower case matches for DNA and protein, and a byte
 /// outside the alphabet matches nothing.
@@ -35,6 +37,7 @@ pub struct Automaton {
     pub(crate) folds: bool,
     pub(crate) arcs: Arcs,
     pub(crate) outputs: Outputs,
+    pub(crate) table: Option<Table>,
     pub(crate) mirror: OnceLock<Box<Mirror>>,
 }
 
@@ -146,7 +149,9 @@ impl Automaton {
             || Arcs::new(alphabet, parens, labelled),
             || Outputs::new(parens, accepting),
         );
-        Ok(Self { alphabet, folds: false, arcs, outputs: outputs?, mirror: OnceLock::new() })
+        let outputs = outputs?;
+        let table = Table::new(&arcs, &outputs);
+        Ok(Self { alphabet, folds: false, arcs, outputs, table, mirror: OnceLock::new() })
     }
 
     /// Checks everything that [`from_bytes`](Self::from_bytes) does not, by building the automaton
@@ -205,7 +210,8 @@ impl Automaton {
     /// The bytes of heap in use, pattern numbers included. Takes a step for each letter in use.
     pub fn memory_usage(&self) -> usize {
         let mirror = self.mirror.get().map_or(0, |mirror| mirror.heap_bytes());
-        self.arcs.heap_bytes() + self.outputs.heap_bytes() + mirror
+        let table = self.table.as_ref().map_or(0, Table::heap_bytes);
+        self.arcs.heap_bytes() + self.outputs.heap_bytes() + table + mirror
     }
 }
 

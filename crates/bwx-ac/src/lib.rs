@@ -12,6 +12,7 @@ mod outputs;
 mod packed;
 mod scan;
 mod sets;
+mod table;
 mod trie;
 
 pub use automaton::Automaton;

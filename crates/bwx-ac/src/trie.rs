@@ -146,8 +146,8 @@ impl Automaton {
 pub(crate) struct Node {
     pub(crate) paren: u32,
     /// The parent's place in the level above.
-    parent: u32,
-    letter: u8,
+    pub(crate) parent: u32,
+    pub(crate) letter: u8,
 }
 
 /// Calls `visit` with each depth and its states, in linear time.

@@ -13,6 +13,7 @@ use rayon::prelude::*;
 use crate::Automaton;
 use crate::arcs::{Arcs, NO_ROW, ROOT_GAP, StepTask, Stepper};
 use crate::outputs::Hit;
+use crate::table::Table;
 
 const LANES: usize = 32;
 /// The codes of a piece: few enough for its buffers to leave most of the L2 cache alone.
@@ -60,6 +61,8 @@ impl Letter {
 pub(super) struct Piece {
     letters: Vec<Letter>,
     gaps: Vec<u32>,
+    /// What stands for both where the automaton has a table. Its states then stand for gaps.
+    states: Vec<u16>,
     hits: Vec<Hit>,
     hit_count: usize,
     first_gap: u32,
@@ -74,10 +77,13 @@ impl Piece {
 
     /// Scans `codes` from the gap that `run_up` leads to from `gap`.
     fn scan(&mut self, automaton: &Automaton, mut gap: u32, run_up: &[u16], codes: &[u16]) {
-        let Automaton { arcs, outputs, .. } = automaton;
+        let Automaton { arcs, outputs, table, .. } = automaton;
+        self.hits.resize(codes.len(), Hit::default());
+        if let Some(table) = table {
+            return self.scan_table(table, gap as u16, run_up, codes);
+        }
         self.letters.resize(codes.len(), Letter::default());
         self.gaps.resize(codes.len(), 0);
-        self.hits.resize(codes.len(), Hit::default());
         // A lane that guesses wrongly costs a few steps more, so a long pattern need not count.
         let usual_len = 2 * outputs.letter_count / outputs.pattern_count.max(1);
         let run_up_len = run_up_len(automaton).min(usual_len.max(1));
@@ -94,6 +100,19 @@ impl Piece {
                 let ends_in_other = codes.last().is_some_and(|&code| arcs.row_of(code) == NO_ROW);
                 self.last_gap = if ends_in_other { ROOT_GAP } else { gap };
                 self.hit_count = outputs.find_hits(gaps, |at| letters[at].offset(), &mut self.hits);
+            },
+        );
+    }
+
+    fn scan_table(&mut self, table: &Table, state: u16, run_up: &[u16], codes: &[u16]) {
+        self.states.resize(codes.len(), 0);
+        accelerated(
+            #[inline(always)]
+            || {
+                let state = run_up.iter().fold(state, |state, &code| table.step(state, code));
+                self.first_gap = state.into();
+                self.last_gap = table.walk(state, codes, &mut self.states).into();
+                self.hit_count = table.find_hits(&self.states, &mut self.hits);
             },
         );
     }
