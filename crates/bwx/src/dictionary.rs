@@ -1,19 +1,26 @@
 //! An Aho-Corasick automaton with its catalog, and scanning texts with it.
 
+mod lines;
 pub mod lookup;
+mod matcher;
+mod misfit;
 mod scan;
+mod spellings;
 
 use std::io::{self, Read, Write};
 use std::path::Path;
 
 use bwx_ac::Automaton;
-pub use bwx_ac::MatchKind;
-use bwx_core::{Strings, SymbolVec};
+pub use bwx_ac::{MatchKind, Offsets, Search};
+use bwx_core::{Alphabet, Strings, SymbolVec};
 use bwx_io::container::{Kind, Metadata, Order, Reader, Sections, Tag};
-pub use scan::Occurrence;
+pub use lines::Columns;
+pub use matcher::{Matcher, Matches, Occurrence, Outcome};
+pub use misfit::Misfit;
+use spellings::Spellings;
 
 use crate::catalog::file;
-use crate::{Catalog, Error, Index, Origins, Result, Summary, Trie};
+use crate::{Builder, Catalog, Error, Index, Origins, Result, Summary, Trie};
 
 /// What [`Automaton::to_bytes`] gives.
 const AUTOMATON: Tag = Tag::new(*b"AHOC");
@@ -43,15 +50,59 @@ pub struct Dictionary {
     pub(crate) catalog: Catalog,
     /// Those of the BWT that [`Self::to_index`] gives.
     runs: usize,
+    spellings: Spellings,
 }
 
 impl Dictionary {
-    /// The automaton of an index, at the cost of [`Automaton::from_bwt`]. An empty string is
-    /// refused.
+    /// The automaton of `patterns`, which are its records in their order. Costs a BWT construction
+    /// and [`from_index`](Self::from_index). [`matcher`](Self::matcher) has an example.
+    ///
+    /// # Errors
+    ///
+    /// Those of `from_index`.
+    pub fn new(patterns: Strings) -> Result<Self> {
+        Self::from_index(Builder::new().order(Order::Input).reverse(true).build(patterns)?)
+    }
+
+    /// The same records in an automaton that ignores case, as [`Automaton::ignoring_case`] does.
+    /// DNA and protein do so already. Otherwise it is built a second time.
+    ///
+    /// Lookups ignore case too. They and [`to_index`](Self::to_index) give the patterns as they were.
+    ///
+    /// # Errors
+    ///
+    /// That of [`check_direction`](Self::check_direction), or if the folded patterns are too large.
+    pub fn ignoring_case(self) -> Result<Self> {
+        if self.catalog.alphabet() != Alphabet::Bytes || self.ignores_case() {
+            return Ok(self);
+        }
+        self.check_direction()?;
+        let patterns = self.automaton.patterns()?;
+        let automaton = Automaton::ignoring_case(patterns.iter())?;
+        Ok(Self { spellings: Spellings::of(&patterns, &automaton), automaton, ..self })
+    }
+
+    /// Whether it holds bytes, and [ignores their case](Self::ignoring_case).
+    pub fn ignores_case(&self) -> bool {
+        self.automaton.ignores_case()
+    }
+
+    /// Whether the patterns look like nucleotides that will not match as such. Takes a step for each
+    /// letter in use.
+    pub fn misfit(&self) -> Option<Misfit> {
+        misfit::of_patterns(&self.automaton)
+    }
+
+    /// The automaton of an index, at the cost of [`Automaton::from_bwt`].
     ///
     /// The strings first return to input order if that is stored, since an automaton gains nothing
     /// from few runs, and [`MatchKind::LeftmostFirst`] goes by the order.
+    ///
+    /// # Errors
+    ///
+    /// If a string is empty, or they are too many for an automaton.
     pub fn from_index(mut index: Index) -> Result<Self> {
+        index.catalog.expect_given_strands("an automaton")?;
         if index.catalog.has_input_order() {
             index.arrange(Order::Input)?;
         }
@@ -68,7 +119,7 @@ impl Dictionary {
         let mut catalog = index.catalog;
         // Lines have no names, and a million empty ones would still have to be stored and loaded.
         catalog.names.take_if(|names| names.iter().all(<[u8]>::is_empty));
-        Ok(Self { automaton, catalog, runs })
+        Ok(Self { automaton, catalog, runs, spellings: Spellings::default() })
     }
 
     /// The automaton of a trie: [`Trie::into_index`], then [`from_index`](Self::from_index).
@@ -82,6 +133,10 @@ impl Dictionary {
     }
 
     /// Opens a file of kind `ac`, or standard input for `-`: see [`read_from`](Self::read_from).
+    ///
+    /// # Errors
+    ///
+    /// Those of `read_from`, with the file's name.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         file::open(path.as_ref(), |reader| file::read_kind(reader, Kind::Automaton, Self::read))
     }
@@ -114,9 +169,18 @@ impl Dictionary {
 
     /// Checks that this is the automaton of its own patterns, by building it again, and that the
     /// strands agree with it.
+    ///
+    /// # Errors
+    ///
+    /// Of kind [`Damaged`](crate::ErrorKind::Damaged) if not.
     pub fn verify(&self) -> Result<()> {
         let index = self.to_index()?;
-        if Automaton::from_bwt(&index.bwt, None)?.to_bytes() != self.automaton.to_bytes() {
+        let again = if self.ignores_case() {
+            Automaton::ignoring_case(self.spellings.patterns(&self.automaton)?.iter())?
+        } else {
+            Automaton::from_bwt(&index.bwt, None)?
+        };
+        if again.to_bytes() != self.automaton.to_bytes() {
             return Err(Error::damaged("it is not the automaton of its patterns"));
         }
         if index.run_count() != self.runs {
@@ -134,7 +198,7 @@ impl Dictionary {
     pub fn write_to(&self, output: impl Write) -> Result<Summary> {
         file::write(output, &self.metadata(), &self.catalog, |writer| {
             writer.bytes(AUTOMATON, &self.automaton.to_bytes())?;
-            Ok(())
+            if self.ignores_case() { self.spellings.write(writer) } else { Ok(()) }
         })
     }
 
@@ -151,7 +215,7 @@ impl Dictionary {
 
     /// The stored strings, by place.
     pub(crate) fn strings(&self) -> Result<Strings> {
-        Ok(self.automaton.patterns()?.reversed())
+        Ok(self.spellings.patterns(&self.automaton)?.reversed())
     }
 
     fn bwt(&self) -> Result<SymbolVec> {
@@ -160,7 +224,8 @@ impl Dictionary {
 
     pub(crate) fn metadata(&self) -> Metadata {
         let mut metadata = self.catalog.metadata(Kind::Automaton);
-        metadata.symbols = self.automaton.symbol_count();
+        metadata.ignore_case = self.ignores_case();
+        metadata.symbols = self.spellings.symbol_count(&self.automaton);
         metadata.runs = self.runs;
         metadata.nodes = self.automaton.state_count();
         metadata
@@ -169,7 +234,12 @@ impl Dictionary {
     pub(crate) fn read(catalog: Catalog, metadata: &Metadata, sections: &Sections) -> Result<Self> {
         let automaton = Automaton::from_bytes(sections.bytes(AUTOMATON)?)?;
         catalog.expect_strings(automaton.patterns_len())?;
-        let dictionary = Self { automaton, catalog, runs: metadata.runs };
+        let spellings = if automaton.ignores_case() {
+            Spellings::read(sections, automaton.patterns_len())?
+        } else {
+            Spellings::default()
+        };
+        let dictionary = Self { automaton, catalog, runs: metadata.runs, spellings };
         if dictionary.metadata() != *metadata
             || dictionary.automaton.alphabet() != metadata.alphabet
         {

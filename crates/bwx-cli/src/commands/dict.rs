@@ -5,13 +5,15 @@ use std::path::PathBuf;
 use bwx::sequences::{Reader, Role};
 use bwx::{Builder, Dictionary, Order, Stored};
 
+use super::scan::tell_misfit;
 use crate::arguments::InputArgs;
 use crate::console::Console;
-use crate::saving::Destination;
+use crate::saving::OutputArgs;
 
 const EXAMPLES: &str = "\
 Examples:
   bwx dict words.txt -o words.bwx
+  bwx dict names.txt --ignore-case -o names.bwx
   bwx dict primers.fa --both-strands -o primers.bwx";
 
 /// Build an Aho-Corasick automaton of patterns, for scan
@@ -24,12 +26,14 @@ pub(crate) struct Args {
     /// FASTA, FASTQ or one pattern a line; plain, gzip, zstd, bzip2 or xz
     #[arg(required = true, value_name = "PATTERNS")]
     inputs: Vec<PathBuf>,
-    /// The .bwx file to write
-    #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
+    #[command(flatten)]
+    output: OutputArgs,
     /// Match each pattern's reverse complement too
     #[arg(long)]
     both_strands: bool,
+    /// Match in any case, by Unicode's simple case folding; DNA and protein always do
+    #[arg(long)]
+    ignore_case: bool,
     /// Store the records' names (the default)
     #[arg(long, overrides_with = "no_names")]
     names: bool,
@@ -41,7 +45,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args, console: &Console) -> anyhow::Result<()> {
-    let destination = Destination::create(&args.output, &args.inputs)?;
+    let destination = args.output.create(&args.inputs)?;
     let mut options = args.input.read_options();
     options.names = args.names || !args.no_names;
     options.role = Role::Patterns;
@@ -49,5 +53,12 @@ pub(crate) fn run(args: Args, console: &Console) -> anyhow::Result<()> {
     let index =
         builder.read(Reader::open(&args.inputs, &options)?, &|event| console.show(event))?;
     console.stage("linking the states");
-    destination.save(Stored::Dictionary(Dictionary::from_index(index)?), console)
+    let mut dictionary = Dictionary::from_index(index)?;
+    if args.ignore_case {
+        dictionary = dictionary.ignoring_case()?;
+    }
+    if let Some(misfit) = dictionary.misfit().filter(|_| options.alphabet.is_none()) {
+        tell_misfit(misfit, console);
+    }
+    destination.save(Stored::Dictionary(dictionary), console)
 }
