@@ -2,16 +2,22 @@
 //!
 //! `automaton PATTERNS TEXT RUNS [--no-peers]` takes one pattern a line and prints a table. Each
 //! automaton is built once from the patterns in memory, ours on all threads. The scans alternate,
-//! and the median of RUNS is given. All must find the same matches.
+//! and the median of RUNS is given. All must find the same matches. The rows that print make the
+//! lines of `bwx scan`, and drop them.
 
 #![forbid(unsafe_code)]
 
+use std::io::{self, Cursor};
 use std::ops::Range;
+use std::sync::Arc;
 use std::time::Instant;
 use std::{env, fs};
 
 use aho_corasick::AhoCorasick;
 use anyhow::{Result, anyhow, bail, ensure};
+use bwx::dictionary::{Columns, Search};
+use bwx::sequences::{TextOptions, Texts};
+use bwx::{Dictionary, Strings};
 use bwx_ac::{Alphabet, Automaton, Match, MatchKind, Scanner};
 use daachorse::DoubleArrayAhoCorasick;
 
@@ -30,7 +36,11 @@ impl Tally {
     }
 }
 
-type Scan<'a> = Box<dyn Fn(&[u8]) -> Tally + 'a>;
+/// A scan gives its tally, or if it prints the number of its lines.
+enum Scan<'a> {
+    Lists(Box<dyn Fn(&[u8]) -> Tally + 'a>),
+    Prints(Box<dyn Fn(Arc<[u8]>) -> Result<usize> + 'a>),
+}
 
 struct Contender<'a> {
     name: String,
@@ -45,7 +55,8 @@ fn timed<T>(work: impl FnOnce() -> T) -> (T, f64) {
     (work(), start.elapsed().as_secs_f64())
 }
 
-fn ours(automaton: &Automaton, build_seconds: f64) -> Result<Vec<Contender<'_>>> {
+fn ours(dictionary: &Dictionary, build_seconds: f64) -> Result<Vec<Contender<'_>>> {
+    let automaton = dictionary.automaton();
     let saved = automaton.to_bytes();
     let (loaded, load_seconds) = timed(|| Automaton::from_bytes(&saved));
     ensure!(loaded?.state_count() == automaton.state_count(), "the saved automaton differs");
@@ -65,13 +76,25 @@ fn ours(automaton: &Automaton, build_seconds: f64) -> Result<Vec<Contender<'_>>>
     };
     let (bytes, load_seconds) = (automaton.memory_usage(), Some(load_seconds));
     let contender = |name, scan| Contender { name, build_seconds, load_seconds, bytes, scan };
+    let threads = rayon::current_num_threads();
     Ok(vec![
-        contender("bwx".into(), Box::new(alone)),
-        contender(
-            format!("bwx, scan on {} threads", rayon::current_num_threads()),
-            Box::new(together),
-        ),
+        contender("bwx".into(), Scan::Lists(Box::new(alone))),
+        contender(format!("bwx, scan on {threads} threads"), Scan::Lists(Box::new(together))),
+        contender("bwx, printing on 1 thread".into(), printing(dictionary, 1)?),
+        contender(format!("bwx, printing on {threads} threads"), printing(dictionary, threads)?),
     ])
+}
+
+fn printing(dictionary: &Dictionary, threads: usize) -> Result<Scan<'_>> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
+    let matcher = dictionary.matcher(Search::new())?;
+    let mut options = TextOptions::default();
+    options.one_text = true;
+    Ok(Scan::Prints(Box::new(move |text| {
+        let alphabet = dictionary.catalog().alphabet();
+        let mut texts = Texts::from_reader_with("text", Cursor::new(text), alphabet, &options)?;
+        Ok(pool.install(|| matcher.write(&mut texts, Columns::Plain, io::sink()))?.occurrences)
+    })))
 }
 
 fn aho_corasick(patterns: &[&[u8]]) -> Result<Contender<'static>> {
@@ -82,7 +105,13 @@ fn aho_corasick(patterns: &[&[u8]]) -> Result<Contender<'static>> {
         let matches = automaton.find_overlapping_iter(text);
         matches.fold(Tally::default(), |tally, m| tally.with(m.pattern().as_usize(), m.range()))
     });
-    Ok(Contender { name: "aho-corasick".into(), build_seconds, load_seconds: None, bytes, scan })
+    Ok(Contender {
+        name: "aho-corasick".into(),
+        build_seconds,
+        load_seconds: None,
+        bytes,
+        scan: Scan::Lists(scan),
+    })
 }
 
 fn daachorse(patterns: &[&[u8]]) -> Result<Contender<'static>> {
@@ -102,7 +131,7 @@ fn daachorse(patterns: &[&[u8]]) -> Result<Contender<'static>> {
         build_seconds,
         load_seconds: Some(seconds),
         bytes,
-        scan,
+        scan: Scan::Lists(scan),
     })
 }
 
@@ -113,7 +142,7 @@ fn main() -> Result<()> {
         bail!("usage: automaton PATTERNS TEXT RUNS [--no-peers]");
     };
     let runs = runs.parse::<std::num::NonZeroUsize>()?.get();
-    let (lines, text) = (fs::read(patterns)?, fs::read(text)?);
+    let (lines, text) = (fs::read(patterns)?, Arc::<[u8]>::from(fs::read(text)?));
     let mut patterns: Vec<_> = lines.split(|&byte| byte == b'\n').collect();
     patterns.retain(|pattern| !pattern.is_empty());
 
@@ -121,9 +150,10 @@ fn main() -> Result<()> {
     let is_dna = lines.iter().all(|byte| b"ACGTN\n".contains(byte))
         && !text.iter().any(u8::is_ascii_lowercase);
     let alphabet = if is_dna { Alphabet::Dna } else { Alphabet::Bytes };
-    let (built, build_seconds) = timed(|| Automaton::new(alphabet, &patterns));
-    let automaton = built?;
-    let mut contenders = ours(&automaton, build_seconds)?;
+    let build = || Dictionary::new(Strings::from_letters(alphabet, &patterns)?);
+    let (built, build_seconds) = timed(build);
+    let dictionary = built?;
+    let mut contenders = ours(&dictionary, build_seconds)?;
     if with_peers {
         contenders.extend([aho_corasick(&patterns)?, daachorse(&patterns)?]);
     }
@@ -132,7 +162,12 @@ fn main() -> Result<()> {
     let mut agreed = None;
     for _ in 0..runs {
         for (contender, seconds) in contenders.iter().zip(&mut seconds) {
-            let (tally, elapsed) = timed(|| (contender.scan)(&text));
+            let (tally, elapsed) = timed(|| match &contender.scan {
+                Scan::Lists(scan) => Ok(scan(&text)),
+                Scan::Prints(scan) => scan(Arc::clone(&text))
+                    .map(|matches| Tally { matches, ..agreed.unwrap_or_default() }),
+            });
+            let tally = tally?;
             let first = *agreed.get_or_insert(tally);
             ensure!(tally == first, "{} found {tally:?}, but bwx {first:?}", contender.name);
             seconds.push(elapsed);
@@ -149,7 +184,7 @@ fn main() -> Result<()> {
             contender.load_seconds.map_or("-".into(), |seconds| format!("{seconds:.3}")),
             contender.bytes as f64 / 1e6,
             text.len() as f64 / 1e6 / seconds[runs / 2],
-            automaton.state_count(),
+            dictionary.automaton().state_count(),
             agreed.unwrap_or_default().matches,
         );
     }
