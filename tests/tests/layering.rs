@@ -5,8 +5,8 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-/// Each published crate, and those of ours that it may use, in its tests too.
-const LAYERS: [(&str, &[&str]); 9] = [
+/// Each crate, and those of ours that it may use, in its tests too.
+const LAYERS: [(&str, &[&str]); 10] = [
     ("bwx-core", &[]),
     ("bwx-bwt", &["bwx-core"]),
     ("bwx-order", &["bwx-core"]),
@@ -16,6 +16,7 @@ const LAYERS: [(&str, &[&str]); 9] = [
     ("bwx-sdsl", &["bwx-core"]),
     ("bwx", &["bwx-core", "bwx-bwt", "bwx-order", "bwx-xbw", "bwx-ac", "bwx-io", "bwx-sdsl"]),
     ("bwx-cli", &["bwx"]),
+    ("bwx-python", &["bwx"]),
 ];
 const ALGORITHM_CRATES: [&str; 5] = ["bwx-core", "bwx-bwt", "bwx-order", "bwx-xbw", "bwx-ac"];
 
@@ -85,6 +86,18 @@ fn nobody_pulls_in_more_than_their_job_needs() {
             .iter()
             .for_each(|&package| assert!(!all.contains(package), "{name} pulls in {package}"));
     }
+}
+
+#[test]
+fn a_plain_build_has_every_crate_but_the_one_that_needs_python() {
+    let mut tree = Command::new(env!("CARGO"));
+    let output = tree.args(["tree", "--prefix", "none"]).current_dir(crates_folder()).output();
+    let lines = String::from_utf8(output.unwrap().stdout).unwrap();
+    let built: BTreeSet<_> = lines.lines().filter_map(|line| line.split(' ').next()).collect();
+    for (name, _) in LAYERS {
+        assert_eq!(built.contains(name), name != "bwx-python", "{name}");
+    }
+    assert!(!built.contains("pyo3"));
 }
 
 #[test]
