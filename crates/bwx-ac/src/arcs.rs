@@ -8,7 +8,7 @@
 
 use bwx_core::{Alphabet, Symbol};
 
-use crate::sets::{Bitmaps, Buckets, ParenSet, Rows};
+use crate::sets::{Bitmaps, Buckets, ParenSet, Rows, UsedWords};
 
 /// A gap is named by the number of parentheses before it. This one follows the root's first.
 pub(crate) const ROOT_GAP: u32 = 1;
@@ -17,7 +17,9 @@ pub(crate) const BREAK: u16 = 256;
 
 /// Up to this many rows, bitmaps are no larger than buckets.
 const MOST_BITMAPS: usize = 8;
-/// A letter on fewer than one parenthesis in this many gets a plain list and no row.
+/// Words take the place of buckets, for their speed, up to this many percent of the size.
+const MOST_FOR_WORDS: usize = 225;
+/// Beside bitmaps or buckets, a letter on fewer than one parenthesis in this many gets a plain list and no row.
 const RARE_SHARE: usize = 1024;
 
 /// The row of a code that labels no arc. The other rows are those of the layout, then the lists.
@@ -25,8 +27,9 @@ pub(crate) const NO_ROW: u16 = 256;
 
 #[derive(Clone)]
 enum Layout {
-    Bitmaps(Bitmaps<64>),
+    Bitmaps(Bitmaps),
     Buckets(Buckets),
+    Words(UsedWords),
 }
 
 #[derive(Clone)]
@@ -47,7 +50,14 @@ impl Arcs {
     /// Takes the labelled parentheses of each letter in order; they number `parens - 2` in all.
     pub(crate) fn new(alphabet: Alphabet, parens: usize, labelled: &[(Symbol, ParenSet)]) -> Self {
         let sizes: Vec<usize> = labelled.iter().map(|(_, set)| set.len()).collect();
-        let is_common = |size: usize| size >= parens / RARE_SHARE;
+        let rows = sizes.iter().filter(|&&size| size >= parens / RARE_SHARE).count();
+        let words = (rows > MOST_BITMAPS).then(|| {
+            let most_bytes = Buckets::bytes_for(rows, parens, parens) * MOST_FOR_WORDS / 100;
+            let all: Vec<_> = labelled.iter().map(|(_, set)| set).collect();
+            UsedWords::within(most_bytes, &all, parens)
+        });
+        let words = words.flatten();
+        let is_common = |size: usize| words.is_some() || size >= parens / RARE_SHARE;
         let layout_rows = sizes.iter().filter(|&&size| is_common(size)).count();
         let (mut common, mut rare, mut letters) = (Vec::new(), Vec::new(), Vec::new());
         let (mut by_symbol, mut offsets) = (vec![NO_ROW; alphabet.size()], Box::new([0; 256]));
@@ -70,10 +80,10 @@ impl Arcs {
             let symbol = u8::try_from(code).ok().and_then(|byte| alphabet.encode(byte));
             symbol.map_or(NO_ROW, |symbol| by_symbol[symbol.index()])
         }));
-        let layout = if layout_rows <= MOST_BITMAPS {
-            Layout::Bitmaps(Bitmaps::new(&common, parens))
-        } else {
-            Layout::Buckets(Buckets::new(&common, parens))
+        let layout = match words {
+            Some(words) => Layout::Words(words),
+            None if layout_rows <= MOST_BITMAPS => Layout::Bitmaps(Bitmaps::new(&common, parens)),
+            None => Layout::Buckets(Buckets::new(&common, parens)),
         };
         Self { parens, letters, row_of, offsets, layout_rows, layout, rare }
     }
@@ -95,6 +105,7 @@ impl Arcs {
             (Some(list), _) => ParenSet::List(self.rare[list].clone()),
             (None, Layout::Bitmaps(rows)) => rows.row(row, self.parens),
             (None, Layout::Buckets(rows)) => rows.row(row, self.parens),
+            (None, Layout::Words(rows)) => rows.row(row, self.parens),
         }
     }
 
@@ -108,6 +119,7 @@ impl Arcs {
         match &self.layout {
             Layout::Bitmaps(rows) => Ranked { arcs: self, rows }.step(row, gap),
             Layout::Buckets(rows) => Ranked { arcs: self, rows }.step(row, gap),
+            Layout::Words(rows) => Ranked { arcs: self, rows }.step(row, gap),
         }
     }
 
@@ -142,6 +154,7 @@ impl Arcs {
         match &self.layout {
             Layout::Bitmaps(rows) => task.run(Ranked { arcs: self, rows }),
             Layout::Buckets(rows) => task.run(Ranked { arcs: self, rows }),
+            Layout::Words(rows) => task.run(Ranked { arcs: self, rows }),
         }
     }
 
@@ -149,6 +162,7 @@ impl Arcs {
         let layout = match &self.layout {
             Layout::Bitmaps(rows) => rows.heap_bytes(),
             Layout::Buckets(rows) => rows.heap_bytes(),
+            Layout::Words(rows) => rows.heap_bytes(),
         };
         let rare = self.rare.iter().map(|list| size_of_val(list) + size_of_val(&list[..]));
         layout

@@ -3,18 +3,21 @@
 mod cells;
 mod hits;
 mod listing;
+mod reader;
 
-use std::hint::select_unpredictable;
-
-use cells::Cells;
+use cells::{Cells, Fields};
 pub(crate) use hits::Hit;
 pub(crate) use listing::Listing;
+use reader::CellReader;
 
 use crate::PatternId;
 use crate::arcs::first_paren;
 use crate::error::{Error, Result};
 use crate::packed::{Packed, width_of};
-use crate::sets::{Bitmaps, Buckets, ParenSet, Rows};
+use crate::sets::{AllWords, Buckets, ParenSet, Rows};
+
+/// Where states nest, a cell counts its matches in this many bits. More are seldom met.
+const COUNT_BITS: u32 = 4;
 
 /// A state that spells a pattern.
 #[derive(Clone, Copy, Debug)]
@@ -68,19 +71,16 @@ enum Marked {
     /// the one gap after its opening parenthesis, so only that is kept.
     Leaves(Buckets),
     /// Both parentheses of each accepting state.
-    Nested(Bitmaps<16>),
+    Nested(AllWords),
 }
 
 #[derive(Clone)]
 pub(crate) struct Outputs {
     marked: Marked,
-    /// One for each marked parenthesis, from 1. The low bit is set for an opening one, and a
-    /// pattern number and a length follow. A closing one holds the accepting state around it.
+    /// One for each marked parenthesis, from 1. A report is a pattern's number and its length.
     cells: Packed,
     cell_count: usize,
-    /// By the cell of an accepting state: the matches that end with its own, less one. It has no
-    /// entries unless the states nest.
-    further_matches: Packed,
+    fields: Fields,
     pattern_bits: u32,
     /// For a pattern with copies, its cell holds `pattern_count` plus a place here, where the
     /// number of copies and then their pattern numbers stand.
@@ -112,8 +112,11 @@ impl Outputs {
         let pattern_bits = width_of((patterns.len() + duplicates_len) as u64);
         let report_bits = pattern_bits + width_of(u64::from(longest - shortest));
         let link_bits = if nested { width_of(cell_count as u64) } else { 0 };
+        let content_bits = report_bits.max(link_bits);
+        let spare_bits = (u64::BITS - 1).checked_sub(content_bits).ok_or(Error::TooLarge)?;
+        let fields = Fields::new(if nested { COUNT_BITS.min(spare_bits) } else { 0 });
 
-        let mut cells = Cells::new(cell_count, 1 + report_bits.max(link_bits), nested);
+        let mut cells = Cells::new(cell_count, fields, content_bits, nested);
         let mut duplicates = Vec::with_capacity(duplicates_len);
         let (mut rest, mut nesting) = (&patterns[..], 0);
         for state in states {
@@ -130,17 +133,16 @@ impl Outputs {
             cells.open(state, u64::from(state.len - shortest) << pattern_bits | pattern)?;
             nesting = nesting.max(cells.open_states());
         }
-        let (cells, marked, further_matches) = cells.finish(parens)?;
-        let marked = [&ParenSet::List(marked)];
+        let (cells, marked) = cells.finish(parens)?;
         Ok(Self {
             marked: if nested {
-                Marked::Nested(Bitmaps::new(&marked, parens))
+                Marked::Nested(AllWords::new(&marked, parens))
             } else {
-                Marked::Leaves(Buckets::new(&marked, parens))
+                Marked::Leaves(Buckets::new(&[&ParenSet::List(marked)], parens))
             },
             cells,
             cell_count,
-            further_matches,
+            fields,
             pattern_bits,
             duplicates,
             pattern_count: patterns.len(),
@@ -155,7 +157,7 @@ impl Outputs {
     pub(crate) fn accepting_states(&self, parens: usize) -> AcceptingStates {
         let marked = match &self.marked {
             Marked::Leaves(rows) => rows.row(0, parens),
-            Marked::Nested(rows) => rows.row(0, parens),
+            Marked::Nested(words) => words.members(),
         };
         let AcceptingStates { mut states, mut patterns } = AcceptingStates::default();
         let mut around = Vec::new();
@@ -178,15 +180,26 @@ impl Outputs {
     fn rank(&self, gap: u32) -> u32 {
         match &self.marked {
             Marked::Leaves(rows) => rows.rank(0, gap),
-            Marked::Nested(rows) => rows.rank(0, gap),
+            Marked::Nested(words) => words.rank(gap),
         }
     }
 
-    /// The accepting state that encloses the gap after a cell's parenthesis.
+    #[inline(always)]
+    pub(crate) fn reader(&self) -> CellReader<'_> {
+        CellReader {
+            cells: self.cells.as_slice(),
+            fields: self.fields,
+            nested: matches!(self.marked, Marked::Nested(_)),
+            pattern_bits: self.pattern_bits,
+            pattern_count: self.pattern_count,
+            shortest: self.shortest,
+            duplicates: &self.duplicates,
+        }
+    }
+
     #[inline(always)]
     fn innermost(&self, cell: u32) -> Ending {
-        let value = self.cells.get(cell as usize);
-        Ending(select_unpredictable(value & 1 == 1, cell, (value >> 1) as u32))
+        self.reader().innermost(cell)
     }
 
     /// The state that opens at `paren`, if it accepts.
@@ -198,41 +211,14 @@ impl Outputs {
 
     /// The opening parenthesis of the nearest accepting state around the one that opens at `paren`.
     pub(crate) fn link_of(&self, paren: u32, parens: usize) -> Option<u32> {
-        let Marked::Nested(rows) = &self.marked else { return None };
-        let Ending(cell) = self.innermost(rows.rank(0, paren));
-        (cell != 0).then(|| first_paren(parens, |open| rows.rank(0, open + 1) >= cell))
-    }
-
-    /// The next shorter pattern that ends where this one does. None follows none.
-    #[inline(always)]
-    pub(crate) fn shorter(&self, ending: Ending) -> Ending {
-        match self.marked {
-            Marked::Leaves(_) => Ending::NONE,
-            Marked::Nested(_) => self.innermost(ending.0.saturating_sub(1)),
-        }
+        let Marked::Nested(words) = &self.marked else { return None };
+        let Ending(cell) = self.innermost(words.rank(paren));
+        (cell != 0).then(|| first_paren(parens, |open| words.rank(open + 1) >= cell))
     }
 
     #[inline(always)]
     pub(crate) fn report(&self, ending: Ending) -> Report<'_> {
-        let value = self.cells.get(ending.index()) >> 1;
-        let len = self.shortest + (value >> self.pattern_bits) as usize;
-        let pattern = (value & ((1 << self.pattern_bits) - 1)) as usize;
-        match pattern.checked_sub(self.pattern_count) {
-            None => Report { len, pattern: pattern as u32, copies: &[] },
-            Some(place) => {
-                let all = &self.duplicates[place + 1..][..self.duplicates[place] as usize];
-                Report { len, pattern: all[0], copies: &all[1..] }
-            }
-        }
-    }
-
-    /// How many matches end where this pattern does, if it is the longest of them.
-    #[inline(always)]
-    fn match_count(&self, ending: Ending) -> usize {
-        1 + match self.marked {
-            Marked::Leaves(_) => self.report(ending).copies.len(),
-            Marked::Nested(_) => self.further_matches.get(ending.index()) as usize,
-        }
+        self.reader().report(ending)
     }
 
     /// By [`Ending::index`], whichever of that state and the shorter ones has the lowest pattern.
@@ -240,7 +226,7 @@ impl Outputs {
         let mut lowest = vec![Ending::NONE; self.cell_count];
         for ending in (1..self.cell_count as u32).map(Ending) {
             if self.innermost(ending.0) == ending {
-                let rival = lowest[self.shorter(ending).index()];
+                let rival = lowest[self.reader().shorter(ending).index()];
                 let loses = rival != Ending::NONE
                     && self.report(rival).pattern < self.report(ending).pattern;
                 lowest[ending.index()] = if loses { rival } else { ending };
@@ -252,11 +238,8 @@ impl Outputs {
     pub(crate) fn heap_bytes(&self) -> usize {
         let marked = match &self.marked {
             Marked::Leaves(rows) => rows.heap_bytes(),
-            Marked::Nested(rows) => rows.heap_bytes(),
+            Marked::Nested(words) => words.heap_bytes(),
         };
-        marked
-            + self.cells.heap_bytes()
-            + self.further_matches.heap_bytes()
-            + size_of_val(&self.duplicates[..])
+        marked + self.cells.heap_bytes() + size_of_val(&self.duplicates[..])
     }
 }

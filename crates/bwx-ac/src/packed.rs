@@ -36,19 +36,13 @@ impl Packed {
     }
 
     #[inline(always)]
-    fn word(&self, bit: usize) -> u64 {
-        u64::from_le_bytes(self.bytes[bit / 8..bit / 8 + 8].try_into().expect("eight bytes"))
+    pub(crate) fn as_slice(&self) -> PackedSlice<'_> {
+        PackedSlice { bytes: &self.bytes, width: self.width, mask: self.mask }
     }
 
     #[inline(always)]
     pub(crate) fn get(&self, index: usize) -> u64 {
-        let bit = index * self.width;
-        self.word(bit) >> (bit % 8) & self.mask
-    }
-
-    #[inline(always)]
-    pub(crate) fn prefetch(&self, index: usize) {
-        prefetch(&self.bytes[index * self.width / 8]);
+        self.as_slice().get(index)
     }
 
     /// Fills a slot that still holds zero.
@@ -56,11 +50,37 @@ impl Packed {
     pub(crate) fn fill(&mut self, index: usize, value: u64) {
         debug_assert!(value <= self.mask);
         let bit = index * self.width;
-        let word = self.word(bit) | value << (bit % 8);
+        let word = self.as_slice().word(bit) | value << (bit % 8);
         self.bytes[bit / 8..bit / 8 + 8].copy_from_slice(&word.to_le_bytes());
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {
         self.bytes.len()
+    }
+}
+
+/// The integers of a [`Packed`], borrowed.
+#[derive(Clone, Copy)]
+pub(crate) struct PackedSlice<'a> {
+    bytes: &'a [u8],
+    width: usize,
+    mask: u64,
+}
+
+impl PackedSlice<'_> {
+    #[inline(always)]
+    fn word(self, bit: usize) -> u64 {
+        u64::from_le_bytes(self.bytes[bit / 8..bit / 8 + 8].try_into().expect("eight bytes"))
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(self, index: usize) -> u64 {
+        let bit = index * self.width;
+        self.word(bit) >> (bit % 8) & self.mask
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch(self, index: usize) {
+        prefetch(&self.bytes[index * self.width / 8]);
     }
 }

@@ -1,13 +1,15 @@
-//! Sets of parentheses, and the two layouts that answer rank on them.
+//! Sets of parentheses, and the layouts that answer rank on them.
 
 mod bitmaps;
 mod buckets;
 mod compare;
+mod words;
 
 use std::borrow::Cow;
 
 pub(crate) use bitmaps::Bitmaps;
 pub(crate) use buckets::Buckets;
+pub(crate) use words::{AllWords, UsedWords};
 
 /// A set of parentheses on its way between the builder, a file and a rank layout.
 #[derive(Clone, Debug)]
@@ -165,12 +167,20 @@ mod tests {
     }
 
     #[test]
-    fn both_layouts_count_like_a_sorted_list() {
+    fn every_layout_counts_like_a_sorted_list() {
         for parens in [2, 256, 496, 140_002] {
             let rows = sample_rows(parens);
             let borrowed: Vec<_> = rows.iter().collect();
-            check(&Bitmaps::<16>::new(&borrowed, parens as usize), &rows, parens);
-            check(&Bitmaps::<64>::new(&borrowed, parens as usize), &rows, parens);
+            let used = UsedWords::within(usize::MAX, &borrowed, parens as usize).unwrap();
+            check(&used, &rows, parens);
+            assert!(UsedWords::within(used.heap_bytes() - 1, &borrowed, parens as usize).is_none());
+            for list in rows.iter().map(ParenSet::list) {
+                let all = AllWords::new(&list, parens as usize);
+                assert_eq!(all.members().list(), list);
+                let before = |gap| list.partition_point(|&paren| paren < gap) as u32;
+                assert!((0..=parens).all(|gap| all.rank(gap) == before(gap)));
+            }
+            check(&Bitmaps::new(&borrowed, parens as usize), &rows, parens);
             check(&Buckets::new(&borrowed, parens as usize), &rows, parens);
         }
     }

@@ -155,22 +155,23 @@ proptest! {
     }
 }
 
-/// Too large for the direct table: bitmaps and buckets, with and without rare letters and nesting.
+/// Bitmaps, buckets, words and a large table, with and without rare letters and nesting.
 #[test]
 fn large_dictionaries_across_lanes_batches_and_threads() {
     let rng = &mut seeded();
     let (bytes, mostly_dna) = (all_bytes(), [b"ACGT".repeat(600), b"N".to_vec()].concat());
     let skewed = [b"etaoinshrdlu".repeat(300), all_bytes()].concat();
-    let cases: [(Alphabet, &[u8], usize, usize); 5] = [
+    let cases: [(Alphabet, &[u8], usize, usize); 6] = [
         (Alphabet::Dna, b"ACGT", 20, 20),
         (Alphabet::Dna, &mostly_dna, 6, 30),
         (Alphabet::Bytes, &bytes, 9, 9),
         (Alphabet::Bytes, &skewed, 2, 12),
+        (Alphabet::Bytes, b"etaoinshrd", 2, 30),
         (Alphabet::Protein, b"ACDEFGHIKLMNPQRSTVWY", 3, 9),
     ];
     for (alphabet, letters, shortest, longest) in cases {
         let mut patterns = Vec::new();
-        for _ in 0..3000 {
+        for _ in 0..6000 {
             let len = rng.random_range(shortest..=longest);
             patterns.push(word(rng, letters, len));
         }

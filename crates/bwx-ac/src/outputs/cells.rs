@@ -2,39 +2,79 @@
 
 use super::Accepting;
 use crate::error::{Error, Result};
-use crate::packed::{Packed, width_of};
+use crate::packed::Packed;
 
 const MISPLACED: Error = Error::Damaged("the accepting states do not nest");
 
+/// The fields of a cell, from its lowest bit: whether its parenthesis opens; how many matches end
+/// in the gap after it; and the *content*. That is a report for an opening parenthesis, and for a
+/// closing one the cell of the accepting state around it.
+#[derive(Clone, Copy)]
+pub(super) struct Fields {
+    content_shift: u32,
+    /// All bits of the count. It stands for this many matches or more.
+    pub(super) most_counted: usize,
+}
+
+impl Fields {
+    pub(super) fn new(count_bits: u32) -> Self {
+        Self { content_shift: 1 + count_bits, most_counted: (1 << count_bits) - 1 }
+    }
+
+    fn cell(self, opens: bool, count: u32, content: u64) -> u64 {
+        let count = u64::from(count).min(self.most_counted as u64);
+        content << self.content_shift | count << 1 | u64::from(opens)
+    }
+
+    #[inline(always)]
+    pub(super) fn opens(self, cell: u64) -> bool {
+        cell & 1 == 1
+    }
+
+    #[inline(always)]
+    pub(super) fn count(self, cell: u64) -> usize {
+        (cell >> 1) as usize & self.most_counted
+    }
+
+    #[inline(always)]
+    pub(super) fn content(self, cell: u64) -> u64 {
+        cell >> self.content_shift
+    }
+}
+
+/// An accepting state that is still open.
+#[derive(Clone, Copy, Default)]
+struct Open {
+    close: u32,
+    cell: u32,
+    /// Its patterns and those of the states around it.
+    matches: u32,
+}
+
 pub(super) struct Cells {
     cells: Packed,
+    fields: Fields,
     /// The parenthesis of each cell but the first.
     marked: Vec<u32>,
-    /// The closing parenthesis and the cell of each state that is still open.
-    around: Vec<(u32, u32)>,
-    /// If the states nest, by cell: the patterns of its state and of those around it.
-    matches: Vec<u32>,
+    around: Vec<Open>,
     next_paren: u32,
     /// Whether closing parentheses get cells.
     nested: bool,
 }
 
 impl Cells {
-    pub(super) fn new(count: usize, width: u32, nested: bool) -> Self {
-        let (cells, marked) = (Packed::zeros(count, width), Vec::with_capacity(count));
-        let matches = vec![0; if nested { count } else { 0 }];
-        Self { cells, marked, around: Vec::new(), matches, next_paren: 1, nested }
+    pub(super) fn new(count: usize, fields: Fields, content_bits: u32, nested: bool) -> Self {
+        let cells = Packed::zeros(count, fields.content_shift + content_bits);
+        let marked = Vec::with_capacity(count);
+        Self { cells, fields, marked, around: Vec::new(), next_paren: 1, nested }
     }
 
     pub(super) fn open(&mut self, state: &Accepting, report: u64) -> Result<()> {
         self.close_before(state.open)?;
         self.pass(state.open)?;
-        self.push(state.open, report << 1 | 1);
-        if self.nested {
-            let outer = self.around.last().map_or(0, |&(_, cell)| self.matches[cell as usize]);
-            self.matches[self.marked.len()] = outer + state.copies;
-        }
-        self.around.push((state.close, self.marked.len() as u32));
+        let matches = self.innermost().matches + state.copies;
+        self.push(state.open, self.fields.cell(true, matches, report));
+        self.around.push(Open { close: state.close, cell: self.marked.len() as u32, matches });
         Ok(())
     }
 
@@ -42,24 +82,25 @@ impl Cells {
         self.around.len()
     }
 
-    /// The cells, their parentheses, and if the states nest their further matches.
-    pub(super) fn finish(mut self, parens: usize) -> Result<(Packed, Vec<u32>, Packed)> {
+    /// The cells, and their parentheses.
+    pub(super) fn finish(mut self, parens: usize) -> Result<(Packed, Vec<u32>)> {
         self.close_before(u32::MAX)?;
         if !self.around.is_empty() || self.next_paren as usize >= parens {
             return Err(MISPLACED);
         }
-        let further = self.matches.iter().map(|&matches| u64::from(matches.saturating_sub(1)));
-        let width = width_of(further.clone().max().unwrap_or(0));
-        let mut packed = Packed::zeros(self.matches.len(), width);
-        further.enumerate().for_each(|(cell, further)| packed.fill(cell, further));
-        Ok((self.cells, self.marked, packed))
+        Ok((self.cells, self.marked))
+    }
+
+    fn innermost(&self) -> Open {
+        self.around.last().copied().unwrap_or_default()
     }
 
     fn close_before(&mut self, paren: u32) -> Result<()> {
-        while let Some((close, _)) = self.around.pop_if(|(close, _)| *close < paren) {
+        while let Some(Open { close, .. }) = self.around.pop_if(|open| open.close < paren) {
             self.pass(close)?;
             if self.nested {
-                self.push(close, self.around.last().map_or(0, |&(_, cell)| u64::from(cell) << 1));
+                let Open { cell, matches, .. } = self.innermost();
+                self.push(close, self.fields.cell(false, matches, cell.into()));
             }
         }
         Ok(())

@@ -3,7 +3,13 @@
 use super::{Ending, Marked, Outputs};
 use crate::sets::Rows;
 
-/// A place in a piece of text, and a pattern that ends there.
+/// Memory is asked for this many queries before it is read.
+pub(super) const AHEAD: usize = 32;
+
+/// A place in a piece of text, and the longest pattern that ends there.
+///
+/// Until [`Outputs::resolve`], `ending` may be the cell of any parenthesis just before the place,
+/// and perhaps no pattern ends there. Listing reads that cell anyway, and so fetches it only once.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Hit {
     /// The offset of the last letter.
@@ -12,8 +18,8 @@ pub(crate) struct Hit {
 }
 
 impl Outputs {
-    /// Lists the longest pattern of each gap that has one at the front of `hits`, which is at least
-    /// as long as `gaps`, and returns their number.
+    /// Lists a hit for each gap that may have a pattern at the front of `hits`, which is at least as
+    /// long as `gaps`, and returns their number.
     #[inline(always)]
     pub(crate) fn find_hits(
         &self,
@@ -33,29 +39,32 @@ impl Outputs {
                 |index, probe| {
                     if rows.holds(probe) {
                         let ending = Ending(rows.count(probe) + 1);
-                        self.cells.prefetch(ending.index());
+                        self.reader().prefetch(ending.0);
                         hits[found] = Hit { offset: offset_of(index), ending };
                         found += 1;
                     }
                 },
             ),
-            Marked::Nested(rows) => in_stages(
-                gaps,
-                #[inline(always)]
-                |gap| rows.aim(0, gap),
-                #[inline(always)]
-                |probe| {
-                    let cell = rows.count(probe);
-                    self.cells.prefetch(cell as usize);
-                    cell
-                },
-                #[inline(always)]
-                |index, cell| {
-                    let ending = self.innermost(cell);
-                    hits[found] = Hit { offset: offset_of(index), ending };
-                    found += usize::from(ending != Ending::NONE);
-                },
-            ),
+            Marked::Nested(words) => {
+                for (index, (&gap, hit)) in gaps.iter().zip(hits).enumerate() {
+                    gaps.get(index + AHEAD).inspect(|&&ahead| words.prefetch(ahead));
+                    *hit = Hit { offset: offset_of(index), ending: Ending(words.rank(gap)) };
+                }
+                found = gaps.len();
+            }
+        }
+        found
+    }
+
+    /// Moves the hits at which a pattern ends to the front, each with the longest, and counts them.
+    #[inline(always)]
+    pub(crate) fn resolve(&self, hits: &mut [Hit]) -> usize {
+        let (cells, mut found) = (self.reader(), 0);
+        for index in 0..hits.len() {
+            hits.get(index + AHEAD).inspect(|ahead| cells.prefetch(ahead.ending.0));
+            let ending = cells.innermost(hits[index].ending.0);
+            hits[found] = Hit { ending, ..hits[index] };
+            found += usize::from(ending != Ending::NONE);
         }
         found
     }

@@ -4,11 +4,14 @@
 //! writes the longest match of every hit, the next the second longest of those that have one, and
 //! so on. The steps of a pass are independent, and their cache misses overlap.
 
+use super::hits::AHEAD;
+use super::reader::CellReader;
 use super::{Ending, Hit, Outputs};
 use crate::Match;
 
 /// A listing closes at this many hits or matches, so that it stays in the first cache.
-const MOST_LISTED: usize = 384;
+const MOST_HITS: usize = 256;
+const MOST_MATCHES: usize = 512;
 
 /// Some consecutive matches, and the room to find them.
 #[derive(Default)]
@@ -22,9 +25,11 @@ pub(crate) struct Listing {
 /// The matches of a hit that are yet to be written.
 #[derive(Clone, Copy, Default)]
 struct Chain {
-    end: usize,
+    offset: u32,
     ending: Ending,
     slot: u32,
+    /// The slot after its last.
+    stop: u32,
 }
 
 impl Listing {
@@ -40,7 +45,7 @@ impl Listing {
 
     /// Becomes a copy of the first of `matches`, and returns how many.
     pub(crate) fn take_from(&mut self, matches: &[Match]) -> usize {
-        self.set_len(matches.len().min(MOST_LISTED));
+        self.set_len(matches.len().min(MOST_MATCHES));
         self.slots[..self.len].copy_from_slice(&matches[..self.len]);
         self.len
     }
@@ -75,43 +80,51 @@ impl Outputs {
         may_end: impl Fn(usize) -> bool,
         listing: &mut Listing,
     ) -> usize {
-        let hits = &hits[..hits.len().min(MOST_LISTED)];
-        listing.chains.resize(hits.len().max(listing.chains.len()), Chain::default());
+        let (cells, most) = (self.reader(), hits.len().min(MOST_HITS));
+        listing.chains.resize(most.max(listing.chains.len()), Chain::default());
+        let chains = &mut listing.chains[..most];
         let (mut taken, mut open, mut slots) = (0, 0, 0);
-        while slots < MOST_LISTED
-            && let Some(&Hit { offset, ending }) = hits.get(taken)
-        {
-            let end = first_end + offset as usize;
-            let counts = usize::from(may_end(end));
-            self.cells.prefetch(ending.index());
-            listing.chains[open] = Chain { end, ending, slot: slots as u32 };
-            slots += counts * self.match_count(ending);
-            open += counts;
+        while taken < most && slots < MOST_MATCHES {
+            hits.get(taken + AHEAD).inspect(|ahead| cells.prefetch(ahead.ending.0));
+            let Hit { offset, ending: Ending(cell) } = hits[taken];
+            let count = usize::from(may_end(first_end + offset as usize)) * cells.match_count(cell);
+            let ending = cells.innermost(cell);
+            cells.prefetch(ending.0);
+            chains[open] =
+                Chain { offset, ending, slot: slots as u32, stop: (slots + count) as u32 };
+            slots += count;
+            open += usize::from(count > 0);
             taken += 1;
         }
         listing.set_len(slots);
         while open > 0 {
-            open = self.write_next(&mut listing.chains[..open], &mut listing.slots);
+            open = write_next(cells, first_end, &mut listing.chains[..open], &mut listing.slots);
         }
         taken
     }
+}
 
-    /// Writes the next pattern of each chain, moves those that go on to the front, and counts them.
-    #[inline(always)]
-    fn write_next(&self, chains: &mut [Chain], slots: &mut [Match]) -> usize {
-        let mut open = 0;
-        for index in 0..chains.len() {
-            let Chain { end, ending, mut slot } = chains[index];
-            let report = self.report(ending);
-            slots[slot as usize] = Match::ending_at(end, report.len, report.pattern);
-            for &copy in report.copies {
-                slot += 1;
-                slots[slot as usize] = Match::ending_at(end, report.len, copy);
-            }
-            let ending = self.shorter(ending);
-            chains[open] = Chain { end, ending, slot: slot + 1 };
-            open += usize::from(ending != Ending::NONE);
+/// Writes the next pattern of each chain, moves those that go on to the front, and counts them.
+#[inline(always)]
+fn write_next(
+    cells: CellReader<'_>,
+    first_end: usize,
+    chains: &mut [Chain],
+    slots: &mut [Match],
+) -> usize {
+    let mut open = 0;
+    for index in 0..chains.len() {
+        let Chain { offset, ending, mut slot, stop } = chains[index];
+        let (end, report) = (first_end + offset as usize, cells.report(ending));
+        slots[slot as usize] = Match::ending_at(end, report.len, report.pattern);
+        for &copy in report.copies {
+            slot += 1;
+            slots[slot as usize] = Match::ending_at(end, report.len, copy);
         }
-        open
+        let ending = cells.shorter(ending);
+        cells.prefetch(ending.0);
+        chains[open] = Chain { offset, ending, slot: slot + 1, stop };
+        open += usize::from(slot + 1 < stop);
     }
+    open
 }

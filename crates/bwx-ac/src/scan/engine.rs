@@ -67,7 +67,7 @@ impl<'a> Engine<'a> {
             unread: 0,
             horizon: 0,
             gap: ROOT_GAP,
-            pieces: Pieces::default(),
+            pieces: Pieces::new(search.kind != MatchKind::Overlapping),
             leftmost: Choice::default(),
         }
     }

@@ -65,6 +65,8 @@ pub(super) struct Piece {
     states: Vec<u16>,
     hits: Vec<Hit>,
     hit_count: usize,
+    /// Whether each hit must name its pattern.
+    resolves: bool,
     first_gap: u32,
     last_gap: u32,
 }
@@ -100,6 +102,9 @@ impl Piece {
                 let ends_in_other = codes.last().is_some_and(|&code| arcs.row_of(code) == NO_ROW);
                 self.last_gap = if ends_in_other { ROOT_GAP } else { gap };
                 self.hit_count = outputs.find_hits(gaps, |at| letters[at].offset(), &mut self.hits);
+                if self.resolves {
+                    self.hit_count = outputs.resolve(&mut self.hits[..self.hit_count]);
+                }
             },
         );
     }
@@ -123,13 +128,18 @@ fn run_up_len(automaton: &Automaton) -> usize {
 }
 
 /// The pieces of the last scan, and spare ones after them.
-#[derive(Default)]
 pub(super) struct Pieces {
     pieces: Vec<Piece>,
     len: usize,
+    resolves: bool,
 }
 
 impl Pieces {
+    /// `resolves` asks for hits that have been through [`Outputs::resolve`](crate::outputs::Outputs::resolve).
+    pub(super) fn new(resolves: bool) -> Self {
+        Self { pieces: Vec::new(), len: 0, resolves }
+    }
+
     pub(super) fn all(&self) -> &[Piece] {
         &self.pieces[..self.len]
     }
@@ -143,7 +153,8 @@ impl Pieces {
         parallel: bool,
     ) -> u32 {
         self.len = codes.len().div_ceil(PIECE);
-        self.pieces.resize_with(self.len.max(self.pieces.len()), Piece::default);
+        let piece = || Piece { resolves: self.resolves, ..Piece::default() };
+        self.pieces.resize_with(self.len.max(self.pieces.len()), piece);
         let guessed = parallel && self.len > 1;
         if guessed {
             let tasks = self.pieces.par_iter_mut().zip(codes.par_chunks(PIECE)).enumerate();

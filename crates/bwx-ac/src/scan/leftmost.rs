@@ -84,17 +84,18 @@ impl Choice {
         base: usize,
         is_clear: impl Fn(usize) -> bool,
     ) {
+        let cells = outputs.reader();
         for (index, piece) in pieces.iter().enumerate() {
             for hit in piece.hits() {
                 let end = base + index * PIECE + hit.offset as usize + 1;
                 let mut ending = if is_clear(end) { hit.ending } else { Ending::NONE };
                 while ending != Ending::NONE {
-                    let report = outputs.report(ending);
+                    let report = cells.report(ending);
                     let found = Match::ending_at(end, report.len, report.pattern);
                     if is_clear(found.start.wrapping_sub(1)) && self.offer(found, kind) {
                         break;
                     }
-                    ending = outputs.shorter(ending);
+                    ending = cells.shorter(ending);
                 }
             }
         }

@@ -7,16 +7,17 @@ use super::{ParenSet, Rows, ones_below};
 /// This many lines hold fewer than 2^16 bits.
 const LINES_PER_SUPERBLOCK: usize = 128;
 
-/// A line of `LINE` bytes holds a piece of bitmap, and then the low 16 bits of the rank at its start.
-/// Long lines are smaller, and short ones are counted sooner.
+/// A line holds a piece of bitmap, and then the low 16 bits of the rank at its start.
+const LINE: usize = 64;
+
 #[derive(Clone)]
-pub(crate) struct Bitmaps<const LINE: usize> {
+pub(crate) struct Bitmaps {
     lines: Buffer<u8>,
     superblock_ranks: Vec<u32>,
     lines_per_row: usize,
 }
 
-impl<const LINE: usize> Bitmaps<LINE> {
+impl Bitmaps {
     const BYTES: usize = LINE - 2;
     const BITS: u32 = Self::BYTES as u32 * 8;
 
@@ -53,7 +54,7 @@ impl<const LINE: usize> Bitmaps<LINE> {
     }
 }
 
-impl<const LINE: usize> Rows for Bitmaps<LINE> {
+impl Rows for Bitmaps {
     /// The line, and the gap's place in it.
     type Probe = (u32, u32);
 

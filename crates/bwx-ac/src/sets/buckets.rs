@@ -34,6 +34,11 @@ pub(crate) struct Probe {
 }
 
 impl Buckets {
+    /// About the bytes that so many rows and members take.
+    pub(crate) fn bytes_for(rows: usize, members: usize, parens: usize) -> usize {
+        members + rows * (parens / BUCKET_PARENS + 1) * size_of::<u16>()
+    }
+
     pub(crate) fn new(rows: &[&ParenSet], parens: usize) -> Self {
         let buckets_per_row = parens / BUCKET_PARENS + 1;
         let total: usize = rows.iter().map(|set| set.len()).sum();
