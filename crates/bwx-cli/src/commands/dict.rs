@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use bwx::sequences::{Reader, Role};
-use bwx::{Builder, Dictionary, Order, Stored};
+use bwx::sequences::{Notice, Reader, Role};
+use bwx::{Builder, Dictionary, Event, Order, Stored};
 
 use super::scan::tell_misfit;
 use crate::arguments::InputArgs;
@@ -51,7 +51,7 @@ pub(crate) fn run(args: Args, console: &Console) -> anyhow::Result<()> {
     options.role = Role::Patterns;
     let builder = Builder::new().order(Order::Input).reverse(true).both_strands(args.both_strands);
     let index =
-        builder.read(Reader::open(&args.inputs, &options)?, &|event| console.show(event))?;
+        builder.read(Reader::open(&args.inputs, &options)?, &|event| show(event, console))?;
     console.stage("linking the states");
     let mut dictionary = Dictionary::from_index(index)?;
     if args.ignore_case {
@@ -61,4 +61,14 @@ pub(crate) fn run(args: Args, console: &Console) -> anyhow::Result<()> {
         tell_misfit(misfit, console);
     }
     destination.save(Stored::Dictionary(dictionary), console)
+}
+
+/// Lower-case DNA in lines is taken for words, which the user may not have meant.
+fn show(event: Event<'_>, console: &Console) {
+    match event {
+        Event::TypedNotice(bwx::Notice::Input(notice @ Notice::AlmostDna { .. })) => {
+            console.notice(format_args!("{notice}; for DNA, use --alphabet dna"));
+        }
+        other => console.show(other),
+    }
 }
