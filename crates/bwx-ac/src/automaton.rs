@@ -21,9 +21,10 @@ use crate::table::Table;
 ///
 /// A letter of text costs one rank query for the next state and one for its matches; failure links
 /// are never followed. With `s` common letters a state takes `2.1 s` bits up to `s = 8`, and
-/// `16 + s / 8` above, or up to 2.25 times that where it buys speed, as for words. A pattern takes the bits of its number and of its length, twice over if some
-/// pattern occurs inside another other than at its start. A small automaton also gets a plain
-/// table of its steps, if that takes at most 4 MiB.
+/// `16 + s / 8` above, or up to 2.25 times that where it buys speed, as for words. A pattern takes
+/// the bits of its number and of its length; twice that and 8 more if some pattern occurs inside
+/// another other than at its start. A small automaton also gets a plain table of its steps, if that
+/// takes at most 4 MiB.
 ///
 /// Text is read in the patterns' [`Alphabet`]: lower case matches for DNA and protein, and a byte
 /// outside the alphabet matches nothing.
