@@ -6,6 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::Bench;
 use super::construction::fewest_repeats;
+use super::sets::{PAN100, VIRUS};
 use crate::binary::Stats;
 use crate::measure::{Job, ensure_same};
 use crate::page::{Table, grouped, megabytes, seconds, times};
@@ -42,7 +43,8 @@ pub(super) fn orders(bench: &Bench) -> Result<()> {
     let mut sizes = Table::new(&format!(
         "{TITLES} | optimal, order forgotten | oriented, order forgotten | FMD, colex"
     ));
-    for set in bench.collections() {
+    // Whole genomes on one strand have no order or strands worth choosing.
+    for set in bench.collections().filter(|set| ![PAN100.name, VIRUS.name].contains(&set.name)) {
         let stats = |options: &str| {
             let index = bench.index(set, options)?;
             if !options.ends_with("--forget-order") {

@@ -131,10 +131,9 @@ impl Peer {
                 command.args(["-t", &threads, "-o"]).arg(&answer).arg("-T").arg(bench.scratch(""));
                 Job::writing(command, answer.with_extension("rl_bwt"))
             }),
-            Self::BigBwt => on_ascii_copy(BIG_BWT)?.map(|mut command| {
-                command.args(["-t", &threads]);
-                Job::writing(command, answer.with_extension("txt.bwt"))
-            }),
+            // In some versions its helper threads fail on plain text.
+            Self::BigBwt => on_ascii_copy(BIG_BWT)?
+                .map(|command| Job::writing(command, answer.with_extension("txt.bwt"))),
             Self::LibsaisAlone => {
                 let mut command = bench.program("libsais-alone");
                 command.arg(input).arg(&answer).arg(threads);
