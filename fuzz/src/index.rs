@@ -76,7 +76,12 @@ fn make_file(
     let by_runs = (form.flag() && kind == Kind::Bwt).then(|| {
         RunSamples::with_gates(index.bwt(), 1 << form.below(6), 1 << form.below(6)).unwrap()
     });
-    let stored = Stored::Index(index).convert(kind).ok()?;
+    let stored = match Stored::Index(index).convert(kind).ok()? {
+        Stored::Dictionary(exact) if form.flag() && collection.reverse => {
+            Stored::Dictionary(exact.ignoring_case().unwrap())
+        }
+        stored => stored,
+    };
     let mut file = Vec::new();
     stored.write_to(&mut file).unwrap();
 
