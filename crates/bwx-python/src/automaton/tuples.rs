@@ -1,7 +1,7 @@
 //! Matches as a list of tuples, which costs more than finding them.
 
 use pyo3::prelude::*;
-use pyo3::types::{PyInt, PyList};
+use pyo3::types::{PyInt, PyList, PyTuple};
 
 use crate::results;
 
@@ -22,8 +22,16 @@ pub(super) fn list<'py>(py: Python<'py>, found: &[Found]) -> PyResult<Bound<'py,
     let mut offsets = Numbers::new(py, OFFSET_SLOTS);
     results::list(py, found, |&(pattern, start, end)| {
         let fields = (patterns.get(pattern as usize), offsets.get(start), offsets.get(end));
-        Ok(fields.into_pyobject(py)?.into_any())
+        Ok(untracked(fields.into_pyobject(py)?))
     })
+}
+
+/// Spares the garbage collector finding out that a new tuple of `int`s can be in no cycle.
+#[allow(unsafe_code)]
+fn untracked(numbers: Bound<'_, PyTuple>) -> Bound<'_, PyAny> {
+    // SAFETY: the thread is attached, and a tuple is a collected type, which may be untracked twice.
+    unsafe { pyo3::ffi::PyObject_GC_UnTrack(numbers.as_ptr().cast()) };
+    numbers.into_any()
 }
 
 /// The latest `int`s, for tuples to share: each would otherwise take three of its own.
