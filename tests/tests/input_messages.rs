@@ -39,7 +39,7 @@ fn no_string_in_a_library_names_a_flag_or_a_command() {
     };
     let libraries =
         ["bwx", "bwx-ac", "bwx-bwt", "bwx-core", "bwx-io", "bwx-order", "bwx-sdsl", "bwx-xbw"];
-    assert_eq!(offenders(&libraries), [Path::new(""); 0]);
+    assert_eq!(offenders(&libraries), Vec::<std::path::PathBuf>::new());
     assert!(!offenders(&["bwx-cli"]).is_empty());
 }
 

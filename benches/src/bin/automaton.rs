@@ -36,9 +36,11 @@ impl Tally {
     }
 }
 
+type Lister<'a> = dyn Fn(&[u8]) -> Tally + 'a;
+
 /// A scan gives its tally, or if it prints the number of its lines.
 enum Scan<'a> {
-    Lists(Box<dyn Fn(&[u8]) -> Tally + 'a>),
+    Lists(Box<Lister<'a>>),
     Prints(Box<dyn Fn(Arc<[u8]>) -> Result<usize> + 'a>),
 }
 

@@ -69,7 +69,7 @@ pub(crate) struct Destination {
 }
 
 impl Destination {
-    pub(crate) fn create(path: &Path, inputs: &[impl AsRef<Path>]) -> anyhow::Result<Self> {
+    fn create(path: &Path, inputs: &[impl AsRef<Path>]) -> anyhow::Result<Self> {
         refuse_terminal(path)?;
         Ok(Self { output: Output::create(path, inputs)?, sample_rate: None })
     }

@@ -11,6 +11,8 @@ mod origins;
 mod repeats;
 mod sections;
 
+use std::sync::OnceLock;
+
 use bwx_core::{Alphabet, Names, Permutation};
 use bwx_io::container::Order;
 
@@ -30,6 +32,8 @@ pub struct Catalog {
     /// The number of places.
     pub(crate) strings: usize,
     pub(crate) numbering: Numbering,
+    /// Follows from the numbering, and is dropped when that changes.
+    pub(crate) record_places: OnceLock<Vec<u32>>,
     /// One for each record.
     pub(crate) names: Option<Names>,
     /// If oriented, whether each record is stored as its reverse complement.
@@ -60,6 +64,7 @@ impl Catalog {
             reversed: false,
             strings,
             numbering: Numbering::Unmoved,
+            record_places: OnceLock::new(),
             names: None,
             flips: None,
         }
@@ -179,6 +184,7 @@ impl Catalog {
     pub(crate) fn follow(&mut self, moves: Permutation, order: Order) -> Result<()> {
         self.expect_strings(moves.len())?;
         self.order = order;
+        self.record_places.take();
         match &self.numbering {
             _ if moves.is_identity() => {}
             Numbering::Unmoved => self.numbering = Numbering::Moved(moves),
@@ -218,5 +224,6 @@ impl Catalog {
         }
         let strands = origins.take_while(|_| self.both_strands).map(|origin| origin.strand);
         self.numbering = Numbering::Forgotten { strands: strands.collect() };
+        self.record_places.take();
     }
 }

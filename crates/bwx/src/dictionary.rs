@@ -20,7 +20,7 @@ pub use misfit::Misfit;
 use spellings::Spellings;
 
 use crate::catalog::file;
-use crate::{Builder, Catalog, Error, Index, Origins, Result, Summary, Trie};
+use crate::{Catalog, Error, Index, Origins, Result, Summary, Trie};
 
 /// What [`Automaton::to_bytes`] gives.
 const AUTOMATON: Tag = Tag::new(*b"AHOC");
@@ -61,7 +61,11 @@ impl Dictionary {
     ///
     /// Those of `from_index`.
     pub fn new(patterns: Strings) -> Result<Self> {
-        Self::from_index(Builder::new().order(Order::Input).reverse(true).build(patterns)?)
+        let catalog =
+            Catalog { reversed: true, ..Catalog::new(patterns.alphabet(), patterns.len()) };
+        let reversed = patterns.reversed();
+        drop(patterns);
+        Self::from_index(Index::new(bwx_bwt::construct(reversed)?, catalog))
     }
 
     /// The same records in an automaton that ignores case, as [`Automaton::ignoring_case`] does.

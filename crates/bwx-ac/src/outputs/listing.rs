@@ -16,7 +16,7 @@ const MOST_MATCHES: usize = 512;
 /// Some consecutive matches, and the room to find them.
 #[derive(Default)]
 pub(crate) struct Listing {
-    /// Only grows; the first `len` count.
+    /// The first `len` count.
     slots: Vec<Match>,
     len: usize,
     chains: Vec<Chain>,
@@ -81,6 +81,9 @@ impl Outputs {
         listing: &mut Listing,
     ) -> usize {
         let (cells, most) = (self.reader(), hits.len().min(MOST_HITS));
+        if !cells.nested {
+            return list_unnested(cells, hits, first_end, may_end, listing);
+        }
         listing.chains.resize(most.max(listing.chains.len()), Chain::default());
         let chains = &mut listing.chains[..most];
         let (mut taken, mut open, mut slots) = (0, 0, 0);
@@ -102,6 +105,33 @@ impl Outputs {
         }
         taken
     }
+}
+
+/// As [`Outputs::list`], where a hit has one pattern and its copies, and so needs no chain.
+#[inline(always)]
+fn list_unnested(
+    cells: CellReader<'_>,
+    hits: &[Hit],
+    first_end: usize,
+    may_end: impl Fn(usize) -> bool,
+    listing: &mut Listing,
+) -> usize {
+    listing.slots.clear();
+    let mut taken = 0;
+    while taken < hits.len() && listing.slots.len() < MOST_MATCHES {
+        hits.get(taken + AHEAD).inspect(|ahead| cells.prefetch(ahead.ending.0));
+        let Hit { offset, ending: Ending(cell) } = hits[taken];
+        let (end, ending) = (first_end + offset as usize, cells.innermost(cell));
+        if ending != Ending::NONE && may_end(end) {
+            let report = cells.report(ending);
+            let of_pattern = |&pattern| Match::ending_at(end, report.len, pattern);
+            listing.slots.push(of_pattern(&report.pattern));
+            listing.slots.extend(report.copies.iter().map(of_pattern));
+        }
+        taken += 1;
+    }
+    listing.len = listing.slots.len();
+    taken
 }
 
 /// Writes the next pattern of each chain, moves those that go on to the front, and counts them.

@@ -52,10 +52,10 @@ impl Catalog {
         let mut chosen = Vec::new();
         for name in names.iter().map(AsRef::as_ref) {
             if records[name].is_empty() {
-                return Err(Error::of_kind(
-                    ErrorKind::NoSuchRecord,
-                    format_args!("named '{}'", name.escape_ascii()),
-                ));
+                return Err(Error::refused(format!(
+                    "no record is named '{}'",
+                    name.escape_ascii()
+                )));
             }
             chosen.extend(&records[name]);
         }

@@ -94,8 +94,13 @@ impl Catalog {
         })
     }
 
-    /// The place of each record's forward strand, or if oriented of its only one. Linear time.
-    pub(crate) fn record_places(&self) -> Vec<u32> {
+    /// The place of each record's forward strand, or if oriented of its only one. Linear time, but
+    /// only once, so that asking for records one by one is cheap.
+    pub(crate) fn record_places(&self) -> &[u32] {
+        self.record_places.get_or_init(|| self.find_record_places())
+    }
+
+    fn find_record_places(&self) -> Vec<u32> {
         let places = (0..self.strings).map(|place| place as u32);
         let step = self.strings_per_record();
         match &self.numbering {

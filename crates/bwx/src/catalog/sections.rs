@@ -64,8 +64,15 @@ impl Catalog {
         let flips = metadata.oriented.then(|| read_flips(metadata, sections)).transpose()?;
         let numbering = read_numbering(metadata, sections)?;
         let names = sections.contains(NAMES).then(|| sections.names(NAMES)).transpose()?;
-        let catalog =
-            Self { alphabet, order, both_strands, reversed, strings, numbering, names, flips };
+        let catalog = Self {
+            order,
+            both_strands,
+            reversed,
+            numbering,
+            names,
+            flips,
+            ..Self::new(alphabet, strings)
+        };
         if catalog.names().is_some_and(|names| names.len() != catalog.record_count()) {
             return Err(Error::damaged("it does not have one name for each record"));
         }

@@ -44,13 +44,14 @@ pub enum ErrorKind {
 
 /// A released `Refused` holds nothing but its text, so the words that it opens with carry its kind.
 /// They come before any text of the user's.
-const OPENINGS: [(ErrorKind, &str); 11] = [
+const OPENINGS: [(ErrorKind, &str); 12] = [
     (ErrorKind::WrongKind, "this is "),
     (ErrorKind::OutOfMemory, "the work would not fit: "),
     (ErrorKind::OverBudget, "the memory budget "),
     (ErrorKind::NoInputOrder, "the index does not hold the input order"),
     (ErrorKind::NoNames, "the index holds no names"),
-    (ErrorKind::NoSuchRecord, "no record is "),
+    (ErrorKind::NoSuchRecord, "there is no record "),
+    (ErrorKind::NoSuchRecord, "no record is named "),
     (ErrorKind::NotReversed, "its strings are not stored reversed, "),
     (ErrorKind::Reversed, "its strings are stored reversed, "),
     (ErrorKind::NoTerminator, "the text has no "),
@@ -59,7 +60,7 @@ const OPENINGS: [(ErrorKind, &str); 11] = [
 ];
 
 impl ErrorKind {
-    /// The words that a refusal of this kind opens with.
+    /// The words that a refusal of this kind opens with; of several, the first.
     pub(super) fn opening(self) -> &'static str {
         OPENINGS.iter().find(|(kind, _)| *kind == self).map_or("", |(_, opening)| opening)
     }

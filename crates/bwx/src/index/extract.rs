@@ -71,7 +71,7 @@ impl Index {
     ) -> Result<()> {
         let count = self.catalog.record_count();
         if let Some(number) = numbers.iter().find(|&&number| number as usize >= count) {
-            let rest = format_args!("numbered {number}: the index has {count}, numbered from 0");
+            let rest = format_args!("{number}: the index has {count}, numbered from 0");
             return Err(Error::of_kind(ErrorKind::NoSuchRecord, rest));
         }
         self.visit_records(numbers.iter().copied(), visit)
