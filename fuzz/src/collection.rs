@@ -70,7 +70,7 @@ impl Collection {
                     if choices.flag() && alphabet == Alphabet::Dna {
                         copy = reverse_complement(&copy);
                     }
-                    if let Some(letter) = copy.iter_mut().nth(choices.below(2 * room)) {
+                    if let Some(letter) = copy.get_mut(choices.below(2 * room)) {
                         *letter = choices.pick(letters);
                     }
                     text.extend(copy.iter().take(room));
