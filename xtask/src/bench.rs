@@ -2,6 +2,7 @@
 
 mod answers;
 mod chart;
+mod compress;
 mod construction;
 mod data;
 mod growth;
@@ -22,7 +23,8 @@ use clap::{Args, ValueEnum};
 use tempfile::TempDir;
 
 use self::data::Data;
-use self::sets::{AWKWARD_SETS, REAL_SETS, REPETITIVE_SETS, Set};
+use self::peers::Peer;
+use self::sets::{AWKWARD_SETS, READ_SETS, REAL_SETS, REPETITIVE_SETS, Set};
 use crate::binary::Bwx;
 use crate::measure::{Job, Repeats, ensure_same};
 use crate::page::{Page, hardware};
@@ -46,6 +48,12 @@ pub(crate) struct Options {
     /// Also run the peers that take minutes on the large inputs
     #[arg(long)]
     slow_peers: bool,
+    /// Run these peers of construction alone, slow or not
+    #[arg(long, value_delimiter = ',', value_name = "NAME,...")]
+    peers: Vec<Peer>,
+    /// Stop a peer of construction after this long
+    #[arg(long, value_name = "SECONDS")]
+    time_limit: Option<u32>,
     /// Take data files from this folder, and make only those that it lacks
     #[arg(long, value_name = "DIR")]
     data: Option<PathBuf>,
@@ -57,7 +65,7 @@ pub(crate) struct Options {
     /// Take bwx and the programs of benches/ from this folder, and build none
     #[arg(long, value_name = "DIR")]
     programs: Option<PathBuf>,
-    /// Fill this copy of docs/performance.md instead
+    /// Fill this copy of docs/performance.md instead, and the copy of peers.md beside it
     #[arg(long, value_name = "FILE")]
     page: Option<PathBuf>,
 }
@@ -66,6 +74,8 @@ pub(crate) struct Options {
 enum Section {
     /// Construction beside the peers
     Build,
+    /// Construction on reads of several lengths and coverages, plain and compressed
+    Reads,
     /// Construction on repetitive inputs
     Repeats,
     /// Adding one genome to a pangenome
@@ -103,6 +113,8 @@ struct Bench<'a> {
     programs: PathBuf,
     data: Data,
     page: Page,
+    /// The page beside it that lists every program.
+    peers_page: Page,
     scratch: TempDir,
 }
 
@@ -115,12 +127,14 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         data.make_all()?;
     }
     let programs = options.programs.clone().map_or_else(build_programs, Ok)?;
+    let page = options.page.clone().unwrap_or_else(|| root().join("docs/performance.md"));
     let bench = Bench {
         options,
         bwx: Bwx { path: programs.join("bwx"), threads: options.threads },
         programs,
         data,
-        page: Page::new(options.page.clone().unwrap_or_else(|| root().join("docs/performance.md"))),
+        peers_page: Page::new(page.with_file_name("peers.md")),
+        page: Page::new(page),
         scratch: tempfile::tempdir_in(work_folder("bench")?)?,
     };
     eprintln!("{}", peers::roll_call());
@@ -130,6 +144,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
     let sections = if options.only.is_empty() { Section::value_variants() } else { &options.only };
     sections.iter().try_for_each(|section| match section {
         Section::Build => construction::compare(&bench, "build", REAL_SETS),
+        Section::Reads => construction::compare(&bench, "reads", READ_SETS),
         Section::Repeats => construction::compare(&bench, "repeats", REPETITIVE_SETS),
         Section::Merge => growth::merge(&bench),
         Section::Growth => growth::tenfold(&bench),
@@ -169,9 +184,9 @@ impl Bench<'_> {
         sets.iter().filter(|set| self.wants(set.name))
     }
 
-    /// The chosen real and repetitive inputs, each collection once.
+    /// The chosen real and repetitive inputs.
     fn collections(&self) -> impl Iterator<Item = &'static Set> {
-        self.chosen(REAL_SETS).chain(self.chosen(REPETITIVE_SETS)).filter(|set| set.is_plain())
+        self.chosen(REAL_SETS).chain(self.chosen(REPETITIVE_SETS))
     }
 
     fn scratch(&self, name: &str) -> PathBuf {
@@ -194,10 +209,13 @@ impl Bench<'_> {
     /// `bwx build` with these options.
     fn build(&self, set: &Set, options: &str, output: &str) -> Result<(Command, PathBuf)> {
         let index = self.scratch(output);
-        Ok((
-            self.bwx.writing(&format!("build {options}"), &self.data.file(set.file)?, &index),
-            index,
-        ))
+        let mut command = self.bwx.command(&format!("build {options} -o"), &index);
+        command.args(self.inputs(set)?);
+        Ok((command, index))
+    }
+
+    fn inputs(&self, set: &Set) -> Result<Vec<PathBuf>> {
+        set.files().map(|name| self.data.file(name)).collect()
     }
 
     fn default_build(&self, set: &Set) -> Result<Job> {

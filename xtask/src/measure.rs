@@ -19,8 +19,14 @@ use crate::process::Run;
 pub(crate) struct Cost {
     pub(crate) seconds: f64,
     pub(crate) peak_bytes: u64,
-    /// How many runs the figures are the medians of.
+    /// How many runs the figures are the medians of. None ended if the job was stopped.
     pub(crate) runs: usize,
+}
+
+impl Cost {
+    pub(crate) fn was_stopped(self) -> bool {
+        self.runs == 0
+    }
 }
 
 /// A command, and the file that holds its answer afterwards.
@@ -29,22 +35,28 @@ pub(crate) struct Job {
     pub(crate) answer: PathBuf,
     prints_answer: bool,
     max_runs: u16,
+    time_limit: Option<u32>,
 }
 
 impl Job {
     /// A command whose arguments make it write `answer`.
     pub(crate) fn writing(command: Command, answer: PathBuf) -> Self {
-        Self { command, answer, prints_answer: false, max_runs: u16::MAX }
+        Self { command, answer, prints_answer: false, max_runs: u16::MAX, time_limit: None }
     }
 
     /// A command whose standard output goes to `answer`.
     pub(crate) fn printing(command: Command, answer: PathBuf) -> Self {
-        Self { command, answer, prints_answer: true, max_runs: u16::MAX }
+        Self { command, answer, prints_answer: true, max_runs: u16::MAX, time_limit: None }
     }
 
     /// The same job, repeated no more often than this.
     pub(crate) fn at_most(self, max_runs: u16) -> Self {
         Self { max_runs, ..self }
+    }
+
+    /// The same job, stopped after so many seconds.
+    pub(crate) fn within(self, time_limit: Option<u32>) -> Self {
+        Self { time_limit, ..self }
     }
 
     /// Runs once. A child's peak memory starts at its parent's, and this process may have held
@@ -58,9 +70,20 @@ impl Job {
         if self.prints_answer {
             observer.arg("--stdout").arg(&self.answer);
         }
-        observer.arg("--").arg(self.command.get_program()).args(self.command.get_args());
+        observer.arg("--");
+        if let Some(limit) = self.time_limit {
+            observer.arg("timeout").arg(limit.to_string());
+        }
+        observer.arg(self.command.get_program()).args(self.command.get_args());
         observer.envs(self.command.get_envs().filter_map(|(name, value)| Some((name, value?))));
+        let start = Instant::now();
         let output = observer.output()?;
+        if let Some(limit) = self.time_limit.map(f64::from)
+            && !output.status.success()
+            && start.elapsed().as_secs_f64() >= limit
+        {
+            return Ok(Cost { seconds: limit, peak_bytes: 0, runs: 0 });
+        }
         let log = String::from_utf8_lossy(&output.stderr);
         ensure!(output.status.success(), "{}", log.trim().trim_start_matches("error: "));
         // Some peers exit with 0 whatever happened.
@@ -112,6 +135,7 @@ impl Repeats {
             for ((job, costs), first) in jobs.iter().zip(&mut costs).zip(&mut answers) {
                 let spent: f64 = costs.iter().map(|cost: &Cost| cost.seconds).sum();
                 if run >= job.max_runs
+                    || costs.iter().any(|cost| cost.was_stopped())
                     || self.patience.is_some_and(|limit| run > 0 && spent >= limit)
                 {
                     continue;
@@ -119,7 +143,7 @@ impl Repeats {
                 let (cost, line) = (job.measure()?, job.command.line());
                 eprintln!("{:8.2} s  {line}", cost.seconds);
                 costs.push(cost);
-                if self.runs.min(job.max_runs) > 1 {
+                if self.runs.min(job.max_runs) > 1 && !cost.was_stopped() {
                     let answer = md5(&job.answer)?;
                     ensure!(
                         *first.get_or_insert(answer.clone()) == answer,
@@ -138,6 +162,9 @@ pub(crate) fn median(mut figures: Vec<f64>) -> f64 {
 }
 
 fn medians(costs: &[Cost]) -> Cost {
+    if let Some(&stopped) = costs.iter().find(|cost| cost.was_stopped()) {
+        return stopped;
+    }
     let median = |figure: fn(&Cost) -> f64| median(costs.iter().map(figure).collect());
     Cost {
         seconds: median(|cost| cost.seconds),
@@ -186,6 +213,7 @@ mod tests {
         let costs = [cost(9.0, 20, 1), cost(1.0, 30, 1), cost(2.0, 10, 1)];
         assert_eq!(medians(&costs), cost(2.0, 20, 3));
         assert_eq!(medians(&costs[..2]), cost(5.0, 25, 2));
+        assert!(medians(&[costs[0], cost(10.0, 0, 0)]).was_stopped());
     }
 
     #[test]

@@ -100,18 +100,21 @@ impl Page {
         Ok(fs::write(&self.path, text)?)
     }
 
-    /// Like `write`, but keeps the rows that were not measured again. The caption names the
-    /// machine and the method, so rows under another one are dropped.
-    pub(crate) fn update(&self, block: &str, table: &Table, caption: &str) -> Result<()> {
+    /// The rows under this header. The caption names the machine and the method, so rows under
+    /// another one do not count.
+    pub(crate) fn rows_like(&self, block: &str, header: &Row, caption: &str) -> Result<Vec<Row>> {
         let (text, range) = self.find(block)?;
-        let old = &text[range];
-        match Table::parse(old).filter(|kept| kept.header == table.header) {
-            Some(mut kept) if old.trim_end().ends_with(caption) => {
-                kept.replace_rows(&table.rows);
-                self.write(block, &kept, caption)
-            }
-            _ => self.write(block, table, caption),
-        }
+        let old = Table::parse(&text[range.clone()]).filter(|old| old.header == *header);
+        let old = old.filter(|_| text[range].trim_end().ends_with(caption));
+        Ok(old.map_or_else(Vec::new, |old| old.rows))
+    }
+
+    /// Like `write`, but keeps the [rows](Self::rows_like) that were not measured again.
+    pub(crate) fn update(&self, block: &str, table: &Table, caption: &str) -> Result<()> {
+        let rows = self.rows_like(block, &table.header, caption)?;
+        let mut kept = Table { header: table.header.clone(), rows };
+        kept.replace_rows(&table.rows);
+        self.write(block, &kept, caption)
     }
 }
 

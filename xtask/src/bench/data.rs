@@ -3,16 +3,15 @@
 use std::collections::HashSet;
 use std::env;
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result, bail};
-use flate2::Compression;
+use anyhow::{Context, Result};
 use flate2::read::MultiGzDecoder;
-use flate2::write::GzEncoder;
 
-use super::sets::{self, DICTIONARIES};
+use super::compress::{write_bgzf, write_gzip};
+use super::sets::{self, DICTIONARIES, Set};
 use crate::debian::unpack;
 use crate::process::{Run, find_on_path};
 use crate::simulate::{Simulator, create};
@@ -55,8 +54,8 @@ impl Data {
     }
 
     pub(super) fn make_all(&self) -> Result<()> {
-        let inputs = sets::all().map(|set| &set.file).chain(&OTHER_FILES);
-        let mut files = inputs.chain(DICTIONARIES.iter().flat_map(|dictionary| &dictionary[1..]));
+        let inputs = sets::all().flat_map(Set::files).chain(OTHER_FILES);
+        let mut files = inputs.chain(DICTIONARIES.iter().flat_map(|dictionary| [dictionary[1], dictionary[2]]));
         files.try_for_each(|name| self.file(name).map(drop))
     }
 
@@ -98,10 +97,18 @@ impl Data {
             }
             "reads150.fq" => self.simulate_illumina(out),
             "reads150.txt" => write_dna(self.read("reads150.fq")?, out),
-            "reads150.fq.gz" => {
-                let mut encoder = GzEncoder::new(out, Compression::default());
-                copy(self.read("reads150.fq")?, &mut encoder)?;
-                Ok(encoder.try_finish()?)
+            "reads150.fq.gz" => write_gzip(self.read("reads150.fq")?, out),
+            "reads150.bgzf.gz" => write_bgzf(self.read("reads150.fq")?, out),
+            "reads150.1.fq.gz" | "reads150.2.fq.gz" => {
+                let records = self.read("reads150.fq")?.lines().count() / 4;
+                let (mut rest, mut half) = (self.read("reads150.fq")?, 0);
+                for _ in 0..records / 2 * 4 {
+                    half += rest.skip_until(b'\n')? as u64;
+                }
+                match name {
+                    "reads150.1.fq.gz" => write_gzip(self.read("reads150.fq")?.take(half), out),
+                    _ => write_gzip(rest, out),
+                }
             }
             "haystack.txt" => write_head(self.read("reads150.txt")?, 200_000, out),
             "kmers.txt" => {
@@ -152,7 +159,13 @@ impl Data {
                 (0..1_000_000).try_for_each(|_| write_line(&read, out))
             }
             "poly-a.txt" => write_line(&vec![b'A'; 50_000_000], out),
-            _ => bail!("no such data"),
+            _ => {
+                let numbers = name.trim_end_matches(".txt").split_once('x');
+                let (length, coverage) = numbers.context("no such data")?;
+                let (length, coverage) = (length.parse()?, coverage.parse::<usize>()?);
+                let genome = self.ecoli()?;
+                simulator.write_reads(&genome, genome.len() * coverage / length, length..=length, out)
+            }
         }
     }
 

@@ -18,7 +18,7 @@ use crate::simulate::create;
 const CHECKED_RECORDS: usize = 100;
 
 pub(super) fn merge(bench: &Bench) -> Result<()> {
-    let (strains, newcomer) = (bench.data.file(PAN100.file)?, bench.data.file("strain.txt")?);
+    let (strains, newcomer) = (bench.data.file(PAN100.lines)?, bench.data.file("strain.txt")?);
     let [added, merged, rebuilt] = ["added", "merged", "rebuilt"].map(|name| bench.scratch(name));
     let mut merge = bench.bwx.writing("merge", &bench.index(&PAN100, "optimal")?, &merged);
     merge.arg(&added);

@@ -20,7 +20,7 @@ const OPTIMAL_BWT: &str = "optsais";
 const GRL_BWT: &str = "grlbwt-cli";
 const BIG_BWT: &str = "bigbwt";
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 pub(super) enum Peer {
     Ropebwt2Colex,
     Ropebwt3Colex,
@@ -88,27 +88,29 @@ impl Peer {
 
     pub(super) fn can_read(self, set: &Set) -> bool {
         match self {
-            Self::Ropebwt2Colex | Self::Ropebwt3Colex | Self::Ropebwt3 => set.is_dna(),
+            Self::Ropebwt2Colex => set.is_dna() && set.files().count() == 1,
+            Self::Ropebwt3Colex | Self::Ropebwt3 => set.is_dna(),
             Self::OptimalBwt | Self::BigBwt => set.is_plain() && set.is_ascii(),
             Self::GrlBwt | Self::LibsaisAlone => set.is_plain(),
-            Self::GunzipAlone => !set.is_plain(),
+            Self::GunzipAlone => !set.is_plain() && set.files().count() == 1,
         }
     }
 
     /// The peer's run on this input, or `None` if it is not installed.
     pub(super) fn job(self, bench: &Bench, set: &Set) -> Result<Option<Job>> {
-        let input = bench.data.file(set.file)?;
+        let inputs = bench.inputs(set)?;
+        let input = &inputs[0];
         let answer = bench.scratch(&self.name().replace(' ', ""));
         let threads = bench.options.threads.to_string();
         let ropebwt = |program, options: &[&str]| {
             let mut command = Command::new(find_on_path(program)?);
-            command.args(options).arg(if set.is_plain() { "-RLd" } else { "-Rd" }).arg(&input);
+            command.args(options).arg(if set.is_plain() { "-RLd" } else { "-Rd" }).args(&inputs);
             Some(Job::printing(command, answer.clone()))
         };
         let on_ascii_copy = |program| -> Result<Option<Command>> {
             let Some(path) = find_on_path(program) else { return Ok(None) };
             let copy = answer.with_extension("txt");
-            write_for_ascii(&input, set, false, &copy)?;
+            write_for_ascii(input, set, false, &copy)?;
             // Big-BWT looks for its other programs beside the path that it was called by.
             let mut command = Command::new(fs::canonicalize(path)?);
             command.arg(copy);
@@ -123,7 +125,7 @@ impl Peer {
                     return Ok(None);
                 };
                 let fasta = answer.with_extension("fa");
-                write_for_ascii(&input, set, true, &fasta)?;
+                write_for_ascii(input, set, true, &fasta)?;
                 command.arg("-o").arg(&answer).arg(fasta);
                 Some(Job::writing(command, answer.with_extension("optbwt")))
             }
@@ -184,11 +186,11 @@ impl Peer {
                 Ok(())
             }
             Self::GunzipAlone => {
-                let size = fs::metadata(bench.data.file(set.file.trim_end_matches(".gz"))?)?.len();
+                let size = fs::metadata(bench.data.file("reads150.fq")?)?.len();
                 ensure!(
                     fs::read_to_string(answer)?.trim() == size.to_string(),
                     "{} lost bytes",
-                    set.file
+                    set.name
                 );
                 Ok(())
             }
