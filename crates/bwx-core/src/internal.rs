@@ -7,5 +7,5 @@ pub mod varint;
 pub mod walk;
 
 pub use crate::control::{Meter, checkpoint, pool};
-pub use kernel::trim_freed_memory;
+pub use kernel::{prefetch_address, trim_freed_memory};
 pub use stepper::Stepper;

@@ -55,7 +55,8 @@ impl Data {
 
     pub(super) fn make_all(&self) -> Result<()> {
         let inputs = sets::all().flat_map(Set::files).chain(OTHER_FILES);
-        let mut files = inputs.chain(DICTIONARIES.iter().flat_map(|dictionary| [dictionary[1], dictionary[2]]));
+        let mut files =
+            inputs.chain(DICTIONARIES.iter().flat_map(|dictionary| [dictionary[1], dictionary[2]]));
         files.try_for_each(|name| self.file(name).map(drop))
     }
 
@@ -164,7 +165,12 @@ impl Data {
                 let (length, coverage) = numbers.context("no such data")?;
                 let (length, coverage) = (length.parse()?, coverage.parse::<usize>()?);
                 let genome = self.ecoli()?;
-                simulator.write_reads(&genome, genome.len() * coverage / length, length..=length, out)
+                simulator.write_reads(
+                    &genome,
+                    genome.len() * coverage / length,
+                    length..=length,
+                    out,
+                )
             }
         }
     }

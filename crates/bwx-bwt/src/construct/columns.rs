@@ -8,6 +8,7 @@
 //! symbol and notes their ranks; in that order they are next round's insertions, sorted by row.
 
 mod kernel;
+mod keys;
 mod queue;
 mod schedule;
 mod seed;
@@ -21,7 +22,8 @@ use rayon::prelude::*;
 use super::Error;
 use super::plan::Plan;
 use super::text::{Pieces, Text};
-use kernel::Round;
+use kernel::{Round, Terminators};
+use keys::{Keys, stage_len};
 use queue::{Queue, Segment, Share};
 use schedule::Schedule;
 use slab::Slab;
@@ -59,30 +61,37 @@ fn construct_in_planes<const P: usize>(
 ) -> Result<SymbolVec, Error> {
     let (mut schedule, tails) = Schedule::new(&pieces, rounds);
     let mut queue = Queue::zeroed(schedule.len());
-    let (mut slabs, mut segments) = seed::sort_tails::<P>(&text, &tails, plan, &mut queue)?;
-    let mut windows = Windows::<P>::new(&text, &pieces, &schedule, rounds);
+    let (mut slabs, mut segments, seeded) = seed::sort_tails::<P>(&text, &tails, plan, &mut queue)?;
+    let windows = Windows::<P>::new(&text, &pieces, &schedule, rounds);
     drop(pieces);
     text.drop_letters();
+    let mut keys = Keys::new(windows, schedule.len(), &seeded);
     let mut next_queue = Queue::zeroed(schedule.len());
 
     let slabs = team::lead(|team| {
         for offset in (0..rounds).rev() {
             bwx_core::internal::checkpoint();
-            let field = offset % Windows::<P>::CODES;
-            // New windows for all when they have run out, and otherwise for the pieces that join.
-            let refills = field + 1 == Windows::<P>::CODES || offset + 1 == rounds;
-            if refills {
-                windows.release_beyond(offset);
+            let field = offset % stage_len(P);
+            let starts_stage = field + 1 == stage_len(P) || offset + 1 == rounds;
+            if starts_stage {
+                keys.start_stage(offset, &schedule, team);
             }
-            let joining = schedule.join(offset + 1, &mut queue);
-            queue.windows[joining.clone()].copy_from_slice(&windows.at(offset)[joining.clone()]);
+            let joining = schedule.join(offset + 1, &mut queue.ranks, team);
+            let stage_keys = keys.at(offset, &schedule);
+            if !starts_stage {
+                stage_keys.copy(0, &mut queue.keys[joining.clone()]);
+            }
             segments.insert(0, Segment { entries: joining, base: 0 });
 
             let round = Round {
                 queue: &queue,
                 shift: (field * P) as u32,
-                windows: refills.then_some(windows.at(offset)),
-                terminators: (offset == 0).then(|| schedule.starts_string()),
+                new_keys: starts_stage.then_some(stage_keys),
+                terminators: match (offset, schedule.starts_string()) {
+                    (0, None) => Terminators::All,
+                    (0, Some(_)) => Terminators::Flagged,
+                    _ => Terminators::None,
+                },
                 instructions: plan.instructions,
             };
             let quota = plan.slab_limit.div_ceil(INSERTION_WORK);
@@ -98,7 +107,7 @@ fn construct_in_planes<const P: usize>(
         }
         slabs
     });
-    drop((queue, next_queue, windows, schedule));
+    drop((queue, next_queue, keys, schedule));
     slab::join(&text, slabs)
 }
 

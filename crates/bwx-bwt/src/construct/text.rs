@@ -185,6 +185,10 @@ impl Pieces {
         self.bounds[number]..self.bounds[number + 1]
     }
 
+    pub(super) fn are_cut(&self) -> bool {
+        self.starts_string.is_some()
+    }
+
     #[inline]
     pub(super) fn starts_string(&self, row: usize) -> bool {
         self.starts_string.as_ref().is_none_or(|flags| flags[self.number(row)])

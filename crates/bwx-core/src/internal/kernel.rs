@@ -7,5 +7,5 @@ mod pack;
 pub(crate) mod runs;
 
 pub use buffer::{Buffer, limit_arenas, return_freed_memory, trim_freed_memory};
-pub use cpu::{InstructionSet, accelerated, prefetch};
+pub use cpu::{InstructionSet, accelerated, prefetch, prefetch_address};
 pub(crate) use pack::{PACKED_LETTERS, PackedDna, pack_dna};

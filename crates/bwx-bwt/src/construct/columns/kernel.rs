@@ -2,7 +2,7 @@
 //!
 //! The slab is rewritten a chunk of words at a time, in three steps with no branch on the data:
 //! weave the insertions into the old bits, count the codes before each word, and rank the
-//! insertions. `scalar` and `avx512` each implement them.
+//! insertions. A fourth sorts all the insertions by code. `scalar` and `avx512` each implement them.
 #![allow(unsafe_code)]
 
 #[cfg(target_arch = "x86_64")]
@@ -10,40 +10,49 @@ mod avx512;
 mod scalar;
 #[cfg(target_arch = "x86_64")]
 mod scatter;
+#[cfg(target_arch = "x86_64")]
+mod sparse;
 
 use std::cell::RefCell;
 use std::ops::Range;
 
-use bwx_core::{InstructionSet, accelerated, prefetch};
+use bwx_core::{InstructionSet, accelerated};
 
-use super::queue::{Insertions, Queue, Share};
+use super::keys::{STARTS_STRING, StageKeys};
+use super::queue::{Queue, Share, Stretch};
 use super::slab::{LINE, SPARE, Slab};
 use scalar::Scalar;
 
 /// Words in a chunk: its counts fit 16 bits, and its tables the first-level cache.
 const CHUNK: usize = 128;
-const COUNTS: usize = LINE + CHUNK + SPARE;
+const COUNTS: usize = CHUNK + SPARE;
 /// Entries after the last insertion, so that whole vectors can be read.
 const LANES: usize = 16;
 
 pub(super) struct Round<'a> {
     pub queue: &'a Queue,
-    /// Where this round's code stands in a window.
+    /// Where this round's code stands in a key. The last round of a stage takes the lowest.
     pub shift: u32,
-    /// New windows by piece, if the queued ones are used up.
-    pub windows: Option<&'a [u32]>,
-    /// In the last round, whether each piece inserts a terminator.
-    pub terminators: Option<&'a [bool]>,
+    /// In the first round of a stage.
+    pub new_keys: Option<StageKeys<'a>>,
+    pub terminators: Terminators,
     #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "only AVX-512 asks"))]
     pub instructions: InstructionSet,
+}
+
+/// Which of a round's insertions are terminators.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Terminators {
+    None,
+    Flagged,
+    All,
 }
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 struct Aligned<T>(T);
 
-/// The counts of four codes in a chunk, 16 bits each. Entry `LINE + w` counts up to the end of word
-/// `w`, and the entries before those stay zero.
+/// The counts of four codes in a chunk, 16 bits each. Entry `w` counts the words before word `w`.
 type GroupCounts = Aligned<[u64; COUNTS]>;
 
 /// A slab's insertions, each array followed by `LANES` more entries.
@@ -52,12 +61,10 @@ struct Placed {
     len: usize,
     /// Bit positions from the slab's first line. The one after the last is `u32::MAX`.
     positions: Vec<u32>,
-    windows: Vec<u32>,
-    pieces: Vec<u32>,
+    /// The word of each, within its chunk.
+    words: Vec<u8>,
+    keys: Vec<u16>,
     codes: Vec<u8>,
-    /// For each three bits of the codes, the word that `scatter` marks.
-    #[cfg(target_arch = "x86_64")]
-    slots: [Vec<u16>; 3],
 }
 
 /// Some words of a slab, and the insertions that fall in them.
@@ -83,60 +90,44 @@ impl<'a, const P: usize> Chunk<'a, P> {
     }
 }
 
-/// A slab's part of the next round's queue, with one stretch for each code.
-struct Sorted<'a> {
-    queue: Insertions<&'a mut [u32]>,
-    /// No array of the queue is shorter.
-    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "only AVX-512 asks"))]
-    len: usize,
-    cursors: [u32; 256],
-    before_chunk: [u32; 256],
+/// A slab's insertions, ranked, and its part of the next round's queue.
+struct Sorting<'a> {
+    placed: &'a Placed,
+    ranks: &'a [u32],
+    /// The insertions of each code.
+    inserted: &'a [u32],
+    /// Whether the stage goes on, so that the next round needs the keys.
+    keeps_keys: bool,
+    sorted: Stretch<'a>,
 }
 
-impl Sorted<'_> {
-    /// Asks for the lines that a chunk's insertions will fill, if the codes are few and equally common.
+impl Sorting<'_> {
+    /// Where the stretch of each code starts.
     #[inline(always)]
-    fn prefetch<const P: usize>(&self, chunk: &Chunk<P>) {
-        if P > 3 {
-            return;
+    fn starts(&self) -> [u32; 256] {
+        let mut starts = [0; 256];
+        for code in 1..self.inserted.len() {
+            starts[code] = starts[code - 1] + self.inserted[code - 1];
         }
-        let reach = (chunk.insertions.len() / 4).min(8 * LANES);
-        for &cursor in &self.cursors[..4] {
-            for ahead in (0..=reach).step_by(LANES) {
-                for array in [&self.queue.ranks, &self.queue.windows, &self.queue.pieces] {
-                    array.get(cursor as usize + LANES + ahead).into_iter().for_each(prefetch);
-                }
-            }
-        }
-    }
-
-    /// Queues the insertions of a chunk, given their ranks in it.
-    #[inline(always)]
-    fn push_each<const P: usize>(&mut self, chunk: &Chunk<P>, ranks_in_chunk: &[u32]) {
-        // With equal lengths, one bounds check serves three arrays.
-        let Insertions { ranks, windows, pieces } = &mut self.queue;
-        let [ranks, windows, pieces] = [ranks, windows, pieces].map(|array| &mut array[..self.len]);
-        let (placed, range) = (chunk.placed, &chunk.insertions);
-        let found = placed.codes[range.clone()].iter().zip(ranks_in_chunk);
-        let carried = placed.windows[range.clone()].iter().zip(&placed.pieces[range.clone()]);
-        for ((&code, &rank), (&window, &piece)) in found.zip(carried) {
-            let code = usize::from(code);
-            let at = self.cursors[code] as usize;
-            self.cursors[code] += 1;
-            ranks[at] = self.before_chunk[code].wrapping_add(rank);
-            (windows[at], pieces[at]) = (window, piece);
-        }
+        starts
     }
 }
 
 trait Steps<const P: usize> {
-    /// Does for all of a slab's insertions what would be slower by chunk.
-    #[inline(always)]
-    fn prepare(&self, _placed: &mut Placed) {}
+    /// Weaves, counts and ranks the insertions of a chunk, given how many of each code the slab has
+    /// before it. `ranks` has room for `LANES` more.
+    fn rewrite(&mut self, chunk: &mut Chunk<P>, before: &[u32; 256], ranks: &mut [u32]);
 
-    /// Weaves, counts and ranks the insertions of a chunk. `ranks` is scratch space for them and
-    /// `LANES` more.
-    fn rewrite(&mut self, chunk: &mut Chunk<P>, ranks: &mut [u32], sorted: &mut Sorted);
+    /// A stable sort by code.
+    fn sort(&self, sorting: Sorting);
+}
+
+/// What a thread keeps from slab to slab.
+#[derive(Default)]
+struct Scratch {
+    placed: Placed,
+    ranks: Vec<u32>,
+    counts: Vec<GroupCounts>,
 }
 
 /// Inserts the slab's share, and leaves it in `sorted` by code, each with its rank in the slab.
@@ -144,19 +135,18 @@ trait Steps<const P: usize> {
 pub(super) fn insert<const P: usize>(
     slab: &mut Slab<P>,
     share: &Share,
-    sorted: Insertions<&mut [u32]>,
+    sorted: Stretch,
     round: &Round,
 ) -> Vec<u32> {
-    thread_local!(static SCRATCH: RefCell<(Placed, Vec<GroupCounts>)> = RefCell::default());
+    thread_local!(static SCRATCH: RefCell<Scratch> = RefCell::default());
     if share.len == 0 {
         return vec![0; slab.counts.len()];
     }
-    SCRATCH.with_borrow_mut(|(placed, counts)| {
-        counts.resize((1 << P) / 4, Aligned([0; COUNTS]));
-        let inserted = Task { slab, share, sorted, round, placed, counts }.dispatch();
-        // A thread keeps its arrays from slab to slab, unless they have grown large.
-        if placed.len > 1 << 17 {
-            *placed = Placed::default();
+    SCRATCH.with_borrow_mut(|scratch| {
+        scratch.counts.resize((1 << P) / 4, Aligned([0; COUNTS]));
+        let inserted = Task { slab, share, sorted, round, scratch }.dispatch();
+        if share.len > 1 << 17 {
+            *scratch = Scratch::default();
         }
         inserted
     })
@@ -165,10 +155,9 @@ pub(super) fn insert<const P: usize>(
 struct Task<'a, const P: usize> {
     slab: &'a mut Slab<P>,
     share: &'a Share,
-    sorted: Insertions<&'a mut [u32]>,
+    sorted: Stretch<'a>,
     round: &'a Round<'a>,
-    placed: &'a mut Placed,
-    counts: &'a mut [GroupCounts],
+    scratch: &'a mut Scratch,
 }
 
 impl<const P: usize> Task<'_, P> {
@@ -186,37 +175,32 @@ impl<const P: usize> Task<'_, P> {
 
     #[inline(always)]
     fn run(self, steps: &mut impl Steps<P>) -> Vec<u32> {
-        let Task { slab, share, sorted, round, placed, counts } = self;
+        let Task { slab, share, sorted, round, scratch: Scratch { placed, ranks, counts } } = self;
         slab.reserve(share.len);
         slab.start -= share.len;
         // The zero bits that fill the first line move along like old symbols of code 0.
         let padding = (slab.start % (64 * LINE)) as u32;
         placed.fill::<P>(share, round, padding);
-        steps.prepare(placed);
-        if let Some(is_terminator) = round.terminators {
-            let insertions = placed.positions.iter().zip(&placed.pieces).take(share.len);
+        ranks.resize(ranks.len().max(share.len + LANES), 0);
+        if round.terminators != Terminators::None {
+            let is_terminator =
+                |key: u16| round.terminators == Terminators::All || key & STARTS_STRING != 0;
+            let insertions = placed.positions.iter().zip(&placed.keys).take(share.len);
             slab.terminators.reserve_exact(share.len);
             slab.terminators.extend(
-                insertions
-                    .filter(|(_, piece)| is_terminator[**piece as usize])
-                    .map(|(at, _)| at - padding),
+                insertions.filter(|(_, key)| is_terminator(**key)).map(|(at, _)| at - padding),
             );
             slab.terminators.shrink_to_fit();
         }
 
         let distinct = slab.counts.len();
-        let inserted = count_bytes::<P>(&placed.codes[..share.len], distinct);
-        let len = sorted.ranks.len().min(sorted.windows.len()).min(sorted.pieces.len());
-        let mut sorted = Sorted { queue: sorted, len, cursors: [0; 256], before_chunk: [0; 256] };
-        sorted.before_chunk[0] = padding.wrapping_neg();
-        for code in 1..distinct {
-            sorted.cursors[code] = sorted.cursors[code - 1] + inserted[code - 1];
-        }
+        let mut before_chunk = [0; 256];
+        before_chunk[0] = padding.wrapping_neg();
 
         // Past the last insertion every symbol is already in its place.
         let words = (placed.positions[share.len - 1] as usize / 64 + 1).next_multiple_of(LINE);
         let (stride, first_word) = (slab.stride(), slab.start / (64 * LINE) * LINE);
-        let (mut insertions, mut ranks) = (0..0, Vec::new());
+        let mut insertions = 0..0;
         for first in (0..words).step_by(CHUNK) {
             let later = &placed.positions[insertions.end..placed.len];
             insertions =
@@ -232,11 +216,14 @@ impl<const P: usize> Task<'_, P> {
                 counts,
                 distinct,
             };
-            if ranks.len() < insertions.len() + LANES {
-                ranks.resize(2 * insertions.len() + LANES, 0);
-            }
-            steps.rewrite(&mut chunk, &mut ranks, &mut sorted);
-            add_totals(&mut sorted.before_chunk[..distinct], counts, CHUNK.min(words - first));
+            steps.rewrite(&mut chunk, &before_chunk, &mut ranks[insertions.start..]);
+            add_totals(&mut before_chunk[..distinct], counts, CHUNK.min(words - first));
+        }
+
+        let inserted = count_bytes::<P>(&placed.codes[..share.len], distinct);
+        if round.terminators == Terminators::None {
+            let keeps_keys = round.shift > 0;
+            steps.sort(Sorting { placed, ranks, inserted: &inserted, keeps_keys, sorted });
         }
         slab.counts.iter_mut().zip(&inserted).for_each(|(count, more)| *count += more);
         inserted
@@ -248,9 +235,9 @@ impl Placed {
     fn fill<const P: usize>(&mut self, share: &Share, round: &Round, padding: u32) {
         self.len = share.len;
         if self.codes.len() < self.len + LANES {
-            for array in [&mut self.positions, &mut self.windows, &mut self.pieces] {
-                array.resize(self.len + LANES, 0);
-            }
+            self.positions.resize(self.len + LANES, 0);
+            self.words.resize(self.len + LANES, 0);
+            self.keys.resize(self.len + LANES, 0);
             self.codes.resize(self.len + LANES, 0);
         }
         let mut filled = 0;
@@ -258,22 +245,22 @@ impl Placed {
             let (places, offset) = (filled..filled + entries.len(), offset.wrapping_add(padding));
             filled = places.end;
             let ranks = &round.queue.ranks[entries.clone()];
-            for (position, rank) in self.positions[places.clone()].iter_mut().zip(ranks) {
+            let targets =
+                self.positions[places.clone()].iter_mut().zip(&mut self.words[places.clone()]);
+            for ((position, word), rank) in targets.zip(ranks) {
                 *position = rank.wrapping_add(offset);
+                *word = (*position as usize / 64 % CHUNK) as u8;
             }
-            self.pieces[places.clone()].copy_from_slice(&round.queue.pieces[entries.clone()]);
-            if round.windows.is_none() {
-                self.windows[places].copy_from_slice(&round.queue.windows[entries.clone()]);
+            if round.new_keys.is_none() {
+                self.keys[places].copy_from_slice(&round.queue.keys[entries.clone()]);
             }
         }
         self.positions[self.len] = u32::MAX;
-        if let Some(windows) = round.windows {
-            for (window, &piece) in self.windows.iter_mut().zip(&self.pieces[..self.len]) {
-                *window = windows[piece as usize];
-            }
+        if let Some(keys) = round.new_keys {
+            keys.copy(share.earlier, &mut self.keys[..self.len]);
         }
-        for (code, window) in self.codes.iter_mut().zip(&self.windows[..self.len]) {
-            *code = ((window >> round.shift) % (1 << P)) as u8;
+        for (code, key) in self.codes.iter_mut().zip(&self.keys[..self.len]) {
+            *code = ((key >> round.shift) % (1 << P)) as u8;
         }
     }
 }
@@ -314,7 +301,7 @@ fn count_bytes<const P: usize>(codes: &[u8], distinct: usize) -> Vec<u32> {
 fn count_before(counts: &[GroupCounts], code: usize, words: usize) -> u32 {
     let fields: &[[u16; 4]; COUNTS] = bytemuck::cast_ref(&counts[code / 4].0);
     let field = if cfg!(target_endian = "big") { 3 - code % 4 } else { code % 4 };
-    u32::from(fields[LINE - 1 + words][field])
+    u32::from(fields[words][field])
 }
 
 #[inline(always)]

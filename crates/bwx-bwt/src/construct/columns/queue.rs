@@ -6,35 +6,33 @@ use bwx_core::Buffer;
 
 use super::slab::Slab;
 
-/// The next symbol of each piece, as three arrays so that vector code can move them.
-#[derive(Default)]
-pub(super) struct Insertions<T> {
+/// The next symbol of each piece, as two arrays so that vector code can move them.
+pub(super) struct Insertions<Ranks, Keys> {
     /// The row once the round is over, less the base of the segment.
-    pub ranks: T,
-    /// The codes around the round's offset, so that the text is read only now and then.
-    pub windows: T,
-    pub pieces: T,
+    pub ranks: Ranks,
+    /// The codes of the [stage](super::keys). Nothing is kept here for its first round.
+    pub keys: Keys,
 }
 
-pub(super) type Queue = Insertions<Buffer<u32>>;
+pub(super) type Queue = Insertions<Buffer<u32>, Buffer<u16>>;
+pub(super) type Stretch<'a> = Insertions<&'a mut [u32], &'a mut [u16]>;
 
 impl Queue {
     pub(super) fn zeroed(len: usize) -> Queue {
-        let [ranks, windows, pieces] = [(); 3].map(|()| Buffer::zeroed(len));
-        Insertions { ranks, windows, pieces }
+        Insertions { ranks: Buffer::zeroed(len), keys: Buffer::zeroed(len) }
     }
 
-    pub(super) fn as_mut(&mut self) -> Insertions<&mut [u32]> {
-        Insertions { ranks: &mut self.ranks, windows: &mut self.windows, pieces: &mut self.pieces }
+    pub(super) fn as_mut(&mut self) -> Stretch<'_> {
+        Insertions { ranks: &mut self.ranks, keys: &mut self.keys }
     }
 }
 
-impl Insertions<&mut [u32]> {
+impl Stretch<'_> {
     /// Splits off the first `len` entries.
     pub(super) fn take(&mut self, len: usize) -> Self {
-        let [ranks, windows, pieces] = [&mut self.ranks, &mut self.windows, &mut self.pieces]
-            .map(|array| array.split_off_mut(..len).expect("the queue holds every piece"));
-        Insertions { ranks, windows, pieces }
+        let both = self.ranks.split_off_mut(..len).zip(self.keys.split_off_mut(..len));
+        let (ranks, keys) = both.expect("the queue holds every piece");
+        Insertions { ranks, keys }
     }
 }
 
@@ -51,6 +49,8 @@ pub(super) struct Share {
     /// Entries, and what to add to their ranks, wrapping, for their places in the slab.
     pub parts: Vec<(Range<usize>, u32)>,
     pub len: usize,
+    /// The insertions of all slabs before this one.
+    pub earlier: usize,
 }
 
 /// Divides the insertions among the slabs. The first segment holds the pieces that join, whose
@@ -88,6 +88,7 @@ pub(super) fn share<const P: usize>(
             earlier += taken;
             if !entries.is_empty() {
                 slab += 1;
+                shares[slab].earlier = earlier;
                 first_row = old_end + earlier;
                 old_end += slabs[slab].len();
             }

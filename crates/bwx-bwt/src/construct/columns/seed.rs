@@ -11,13 +11,16 @@ use crate::construct::plan::Plan;
 use crate::construct::suffix_array::SortedSuffixes;
 use crate::construct::text::Text;
 
+type Seed<const P: usize> = (Vec<Slab<P>>, Vec<Segment>, Vec<u32>);
+
 /// The BWT of the tails. Where it would hold a terminator, the piece's next symbol is queued.
+/// Last come the numbers of those pieces, in the order of the queue.
 pub(super) fn sort_tails<const P: usize>(
     text: &Text,
     tails: &[Range<usize>],
     plan: &Plan,
     queue: &mut Queue,
-) -> Result<(Vec<Slab<P>>, Vec<Segment>), Error> {
+) -> Result<Seed<P>, Error> {
     let sorted = SortedSuffixes::new(text, tails.iter().cloned(), plan.widest_narrow_text)?;
     let mut end = 0;
     let tail_starts: Vec<usize> = tails
@@ -45,14 +48,14 @@ pub(super) fn sort_tails<const P: usize>(
     let bases = (0..sorted.len().max(1)).into_par_iter().step_by(plan.slab_limit);
     let (slabs, queued): (Vec<_>, Vec<_>) = bases.map(slab_from).unzip();
 
-    let mut filled = 0;
+    let mut pieces = Vec::new();
     let segments = queued.into_iter().map(|(base, insertions)| {
-        let entries = filled..filled + insertions.len();
-        filled = entries.end;
-        for (entry, insertion) in entries.clone().zip(insertions) {
-            (queue.ranks[entry], queue.pieces[entry]) = insertion;
+        let entries = pieces.len()..pieces.len() + insertions.len();
+        for (rank, piece) in insertions {
+            queue.ranks[pieces.len()] = rank;
+            pieces.push(piece);
         }
         Segment { entries, base }
     });
-    Ok((slabs, segments.collect()))
+    Ok((slabs, segments.collect(), pieces))
 }

@@ -32,9 +32,15 @@ impl Team<'_, '_> {
     /// Runs the tasks on all threads, which then stay awake for the next call.
     pub(super) fn for_each<T>(
         &self,
-        tasks: impl Iterator<Item = T> + Send,
+        tasks: impl ExactSizeIterator<Item = T> + Send,
         run: impl Fn(T) + Sync,
     ) {
+        if tasks.len() > 1 { self.share_out(tasks, run) } else { tasks.for_each(run) }
+    }
+
+    /// Never inlined, so that a profile tells this work from the leader's own.
+    #[inline(never)]
+    fn share_out<T>(&self, tasks: impl Iterator<Item = T> + Send, run: impl Fn(T) + Sync) {
         self.wake();
         let (tasks, working) = (Mutex::new(tasks), AtomicUsize::new(0));
         let next = || tasks.lock().unwrap_or_else(PoisonError::into_inner).next();

@@ -3,14 +3,15 @@
 use bwx_core::{Buffer, accelerated};
 use rayon::prelude::*;
 
+use super::keys::stage_len;
 use super::schedule::Schedule;
 use crate::construct::text::{Pieces, Text};
 
 /// The pieces of one task, whose text stays in the cache while all their windows are read.
 const TASK: usize = 1024;
 
-/// Columns of windows, from the greatest offset down. A window is `32 / P` codes of one piece, and
-/// a column has one for each piece that reaches it, by the pieces' numbers.
+/// Columns of windows, from the greatest offset down. A window is as many keys of one piece as
+/// fit 32 bits, and a column has one for each piece that reaches it, by the pieces' numbers.
 pub(super) struct Windows<const P: usize> {
     columns: Buffer<u32>,
     /// Where each column ends, from offset 0 up, and then 0.
@@ -18,7 +19,7 @@ pub(super) struct Windows<const P: usize> {
 }
 
 impl<const P: usize> Windows<P> {
-    pub(super) const CODES: usize = 32 / P;
+    pub(super) const CODES: usize = 32 / P / stage_len(P) * stage_len(P);
 
     pub(super) fn new(text: &Text, pieces: &Pieces, schedule: &Schedule, rounds: usize) -> Self {
         let offsets = (0..rounds).step_by(Self::CODES);

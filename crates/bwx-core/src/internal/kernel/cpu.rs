@@ -9,7 +9,7 @@ pub enum InstructionSet {
     Portable,
     /// AVX2, BMI1, BMI2, LZCNT and POPCNT.
     Avx2,
-    /// AVX-512 F, BW, VL, VBMI2 and VPOPCNTDQ.
+    /// AVX-512 F, BW, VL, VBMI, VBMI2 and VPOPCNTDQ.
     Avx512,
 }
 
@@ -30,6 +30,7 @@ fn detect() -> InstructionSet {
     } else if has!("avx512f")
         && has!("avx512bw")
         && has!("avx512vl")
+        && has!("avx512vbmi")
         && has!("avx512vbmi2")
         && has!("avx512vpopcntdq")
     {
@@ -78,7 +79,12 @@ pub fn accelerated<T>(work: impl FnOnce() -> T) -> T {
 /// Asks for the cache line that holds `value`.
 #[inline(always)]
 pub fn prefetch<T>(value: &T) {
-    let address = std::ptr::from_ref(value);
+    prefetch_address(std::ptr::from_ref(value));
+}
+
+/// Asks for the cache line at any address, valid or not.
+#[inline(always)]
+pub fn prefetch_address<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 processor has SSE, and a prefetch reads nothing.
     unsafe {

@@ -6,7 +6,7 @@
 
 use bwx_core::{accelerated, prefetch};
 
-use super::{CHUNK, Chunk, GroupCounts, LINE, Sorted, Steps, count_before};
+use super::{CHUNK, Chunk, GroupCounts, LINE, Sorting, Steps, count_before};
 
 pub(super) struct Scalar;
 
@@ -26,21 +26,24 @@ macro_rules! apart {
 
 impl<const P: usize> Steps<P> for Scalar {
     #[inline(always)]
-    fn rewrite(&mut self, chunk: &mut Chunk<P>, ranks: &mut [u32], sorted: &mut Sorted) {
-        sorted.prefetch(chunk);
+    fn rewrite(&mut self, chunk: &mut Chunk<P>, before: &[u32; 256], ranks: &mut [u32]) {
         apart!(move_words(chunk));
         apart!(if P <= 3 { insert_by_plane(chunk) } else { insert_side_by_side(chunk) });
         let planes = chunk.planes.each_ref().map(|plane| &plane[..chunk.words]);
         apart!(count(planes, chunk.counts, chunk.distinct));
-        apart!(rank(chunk, ranks));
-        apart!(sorted.push_each(chunk, ranks));
+        apart!(rank(chunk, before, ranks));
+    }
+
+    #[inline(always)]
+    fn sort(&self, sorting: Sorting) {
+        apart!(sort(sorting));
     }
 }
 
 /// The planes of a word that holds a code in its first place...
 static LOWEST: [[u64; 8]; 256] = planes_by_code(1);
 /// ...and in every place.
-static FILLED: [[u64; 8]; 256] = planes_by_code(!0);
+pub(super) static FILLED: [[u64; 8]; 256] = planes_by_code(!0);
 
 const fn planes_by_code(places: u64) -> [[u64; 8]; 256] {
     let (mut table, mut i) = ([[0; 8]; 256], 0);
@@ -170,23 +173,25 @@ pub(super) fn count<const P: usize>(
             let (mut sum, mut unknown_sum) = (0, 0);
             for line in 0..lines {
                 for word in 0..LINE {
+                    (letters[line][word], unknown[line][word]) = (sum - unknown_sum, unknown_sum);
                     sum += fields(64, planes[0][line][word], planes[1][line][word]);
                     unknown_sum += ones(planes[P - 1][line][word]);
-                    (letters[line][word], unknown[line][word]) = (sum - unknown_sum, unknown_sum);
                 }
             }
+            (letters[lines][0], unknown[lines][0]) = (sum - unknown_sum, unknown_sum);
         }
         _ => {
             for (counts, filled) in counts.iter_mut().zip(FILLED[..distinct].iter().step_by(4)) {
-                let mut sum = 0;
-                for (line, counts) in by_line(counts, lines).iter_mut().enumerate() {
+                let (counts, mut sum) = (by_line(counts, lines), 0);
+                for (line, counts) in counts[..lines].iter_mut().enumerate() {
                     for (word, count) in counts.iter_mut().enumerate() {
                         let bits = |plane: usize| planes[plane][line][word];
                         let ours = !(2..P).fold(0, |others, p| others | bits(p) ^ filled[p]);
-                        sum += fields(ones(ours), bits(0) & ours, bits(1) & ours);
                         *count = sum;
+                        sum += fields(ones(ours), bits(0) & ours, bits(1) & ours);
                     }
                 }
+                counts[lines][0] = sum;
             }
         }
     }
@@ -194,18 +199,36 @@ pub(super) fn count<const P: usize>(
 
 #[inline(always)]
 fn by_line(counts: &mut GroupCounts, lines: usize) -> &mut [[u64; LINE]] {
-    &mut counts.0.as_chunks_mut().0[1..][..lines]
+    &mut counts.0.as_chunks_mut().0[..=lines]
 }
 
-/// Writes each insertion's rank in the chunk.
+/// Writes each insertion's rank in the slab.
 #[inline(always)]
-fn rank<const P: usize>(chunk: &Chunk<P>, ranks: &mut [u32]) {
+fn rank<const P: usize>(chunk: &Chunk<P>, before: &[u32; 256], ranks: &mut [u32]) {
     let planes = chunk.planes.each_ref().map(|plane| &plane[..chunk.words]);
     let counts = &chunk.counts[..(1 << P) / 4];
     for ((position, code), rank) in chunk.places_and_codes().zip(ranks) {
         let (word, code) = (position / 64 % CHUNK, code % (1 << P));
         let others = (planes.iter().zip(&FILLED[code]))
             .fold(!0 << (position % 64), |others, (plane, filled)| others | plane[word] ^ filled);
-        *rank = count_before(counts, code, word) + others.count_zeros();
+        *rank = before[code].wrapping_add(count_before(counts, code, word) + others.count_zeros());
+    }
+}
+
+#[inline(always)]
+pub(super) fn sort(sorting: Sorting) {
+    let mut cursors = sorting.starts();
+    let Sorting { placed, ranks, keeps_keys, sorted, .. } = sorting;
+    // With equal lengths, one bounds check serves both arrays.
+    let (sorted_ranks, sorted_keys) =
+        (&mut sorted.ranks[..placed.len], &mut sorted.keys[..placed.len]);
+    for ((&code, &rank), &key) in placed.codes[..placed.len].iter().zip(ranks).zip(&placed.keys) {
+        let cursor = &mut cursors[usize::from(code)];
+        let at = *cursor as usize;
+        *cursor += 1;
+        sorted_ranks[at] = rank;
+        if keeps_keys {
+            sorted_keys[at] = key;
+        }
     }
 }

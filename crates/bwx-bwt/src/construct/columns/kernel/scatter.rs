@@ -1,6 +1,6 @@
 //! From a chunk's insertions to the masks and new bits that `pdep` needs.
 
-use super::{Aligned, CHUNK, Chunk, LINE, Placed};
+use super::{Aligned, CHUNK, Chunk, LINE};
 
 /// The extra line keeps tables from lying 4 KiB apart, where loads wait for unrelated stores.
 pub(super) type Words = Aligned<[u64; CHUNK + LINE]>;
@@ -17,15 +17,6 @@ fn slot(position: u32, code: u8, digit: usize) -> u16 {
         + (position / 64) as u16 % CHUNK as u16
 }
 
-#[inline(always)]
-pub(super) fn find_slots<const P: usize>(placed: &mut Placed) {
-    for (digit, slots) in placed.slots[..P.div_ceil(3)].iter_mut().enumerate() {
-        slots.clear();
-        let insertions = placed.positions[..placed.len].iter().zip(&placed.codes);
-        slots.extend(insertions.map(|(&position, &code)| slot(position, code, digit)));
-    }
-}
-
 pub(super) struct NewBits<const P: usize> {
     /// The places that keep an old symbol.
     pub kept: Words,
@@ -33,12 +24,18 @@ pub(super) struct NewBits<const P: usize> {
     pub planes: [Words; P],
     /// For each three bits of a code, the places of each value. All zero between chunks.
     by_digit: Aligned<[[u64; SLOTS]; 3]>,
+    slots: Vec<u16>,
 }
 
 impl<const P: usize> NewBits<P> {
     #[inline(always)]
     pub(super) fn new() -> Self {
-        NewBits { kept: NO_WORDS, planes: [NO_WORDS; P], by_digit: Aligned([[0; SLOTS]; 3]) }
+        NewBits {
+            kept: NO_WORDS,
+            planes: [NO_WORDS; P],
+            by_digit: Aligned([[0; SLOTS]; 3]),
+            slots: Vec::new(),
+        }
     }
 
     /// Each insertion sets one bit for every three planes; the planes are then combined from whole
@@ -46,10 +43,15 @@ impl<const P: usize> NewBits<P> {
     #[inline(always)]
     pub(super) fn scatter(&mut self, chunk: &Chunk<P>) {
         let positions = &chunk.placed.positions[chunk.insertions.clone()];
-        for (table, slots) in
-            self.by_digit.0.iter_mut().zip(&chunk.placed.slots).take(P.div_ceil(3))
-        {
-            for (position, &slot) in positions.iter().zip(&slots[chunk.insertions.start..]) {
+        let codes = &chunk.placed.codes[chunk.insertions.clone()];
+        self.slots.resize(self.slots.len().max(codes.len()), 0);
+        for (digit, table) in self.by_digit.0[..P.div_ceil(3)].iter_mut().enumerate() {
+            for (found, (&position, &code)) in
+                self.slots.iter_mut().zip(positions.iter().zip(codes))
+            {
+                *found = slot(position, code, digit);
+            }
+            for (position, &slot) in positions.iter().zip(&self.slots) {
                 table[usize::from(slot) % SLOTS] |= 1 << (position % 64);
             }
         }
