@@ -52,7 +52,7 @@ impl Strings {
     }
 
     /// Appends the first of some lines that end in LF, faster than one by one, and returns the bytes
-    /// used. It may stop at any line, and does at one that is empty, is not DNA, or would bring the
+    /// used. It may stop at any line, and does at one that is empty, needs a change, or would bring the
     /// list to numbers of strings and symbols that `fits` refuses.
     #[doc(hidden)]
     #[inline]
@@ -62,7 +62,6 @@ impl Strings {
         mut fits: impl FnMut(usize, usize) -> bool,
     ) -> usize {
         let start = self.symbol_count();
-        let PackedText::Dna { codes, unknown } = &mut self.text else { return 0 };
         let accept = |symbols| {
             let strings = self.starts.len();
             let accepted = strings <= u32::MAX as usize && fits(strings, symbols);
@@ -71,7 +70,15 @@ impl Strings {
         };
         crate::accelerated(
             #[inline(always)]
-            || text::push_dna_lines((codes, unknown), start, lines, accept),
+            || match (&mut self.text, self.alphabet) {
+                (PackedText::Dna { codes, unknown }, _) => {
+                    text::push_dna_lines((codes, unknown), start, lines, accept)
+                }
+                (PackedText::Bytes(bytes), Alphabet::Bytes) => {
+                    text::push_byte_lines(bytes, lines, accept)
+                }
+                _ => 0,
+            },
         )
     }
 

@@ -18,6 +18,7 @@
 // Each layer reads from the one before: source (decompression, by streams and codec), encoding
 // (marks and UTF-16), lines, parser (records), files (one after another), reader or texts (letters
 // of an alphabet). The parser asks sniff how to read a file, and that asks kinds, shape and table.
+mod bgzf;
 mod codec;
 mod detect;
 mod encoding;
@@ -33,6 +34,8 @@ mod parser;
 mod reader;
 mod record;
 mod shape;
+#[cfg(test)]
+mod shortcut_tests;
 mod sniff;
 mod source;
 mod streams;

@@ -2,10 +2,15 @@
 
 use std::ops::Range;
 
-use super::text::{bits_at, or_bits_at, trim};
+use rayon::prelude::*;
+
+use super::text::{bits_at, trim};
 use super::{PackedText, Strings};
 use crate::Error;
 use crate::internal::kernel::PACKED_LETTERS;
+
+/// The words of one task.
+const TASK: usize = 1 << 13;
 
 impl Strings {
     /// The text, and where each string's terminator slot stands in it, followed by its length.
@@ -38,29 +43,40 @@ impl Strings {
                 PackedText::Dna { codes, unknown },
                 PackedText::Dna { codes: more_codes, unknown: more_unknown },
             ) => {
+                append_bits(codes, 2 * start, more_codes, 2 * from.start..2 * from.end);
                 codes.resize(end / PACKED_LETTERS + 2, 0);
-                copy_bits(codes, 2 * start, more_codes, 2 * from.start..2 * from.end);
                 if more_unknown.iter().take(from.end / 64 + 1).skip(from.start / 64).any(|&w| w > 0)
                 {
-                    unknown.resize(end / 64 + 2, 0);
-                    copy_bits(unknown, start, more_unknown, from.clone());
+                    append_bits(unknown, start, more_unknown, from.clone());
                     trim(unknown);
                 }
             }
             _ => unreachable!("one alphabet has one packing"),
         }
         let ends = &other.starts[numbers.start + 1..=numbers.end];
-        self.starts.extend(ends.iter().map(|end| end - from.start + start));
+        extend(&mut self.starts, ends.len(), |index| ends[index] - from.start + start);
         Ok(())
     }
 }
 
-/// `target` must be zero from `start` on, and have a word to spare.
-fn copy_bits(target: &mut [u64], start: usize, source: &[u64], bits: Range<usize>) {
-    for done in (0..bits.len()).step_by(64) {
-        let mask = !0 >> (done + 64).saturating_sub(bits.len());
-        or_bits_at(target, start + done, bits_at(source, bits.start + done) & mask);
+/// Appends `len` values. Where they are many, the threads share the cost of fresh memory.
+fn extend<T: Send>(target: &mut Vec<T>, len: usize, value: impl Fn(usize) -> T + Send + Sync) {
+    if len < 2 * TASK || rayon::current_thread_index().is_none() {
+        target.extend((0..len).map(value));
+    } else {
+        target.par_extend((0..len).into_par_iter().with_min_len(TASK).map(value));
     }
+}
+
+/// Puts some bits of `source` at `start`, from which on `target` must be zero. It then ends with them.
+fn append_bits(target: &mut Vec<u64>, start: usize, source: &[u64], bits: Range<usize>) {
+    let (end, in_first_word) = (start + bits.len(), 64 - start % 64);
+    target.resize(start / 64 + 1, 0);
+    target[start / 64] |= bits_at(source, bits.start) << (start % 64);
+    extend(target, end / 64 - start / 64, |word| {
+        bits_at(source, bits.start + in_first_word + 64 * word)
+    });
+    target[end / 64] &= (1 << (end % 64)) - 1;
 }
 
 #[cfg(test)]

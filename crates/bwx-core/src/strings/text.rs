@@ -192,6 +192,31 @@ pub(super) fn push_dna_lines(
     used
 }
 
+/// As [`push_dna_lines`], for lines of any bytes that do not end in CR.
+#[inline(always)]
+pub(super) fn push_byte_lines(
+    bytes: &mut Vec<u8>,
+    lines: &[u8],
+    mut accept: impl FnMut(usize) -> bool,
+) -> usize {
+    let (start, mut used) = (bytes.len(), 0);
+    'chunks: for (index, chunk) in lines.as_chunks::<32>().0.iter().enumerate() {
+        let mut ends = (0..32).fold(0, |ends, at| ends | u32::from(chunk[at] == b'\n') << at);
+        while ends != 0 {
+            let end = 32 * index + ends.trailing_zeros() as usize;
+            if end == used || lines[end - 1] == b'\r' || !accept(start + end + 1) {
+                break 'chunks;
+            }
+            (used, ends) = (end + 1, ends & (ends - 1));
+        }
+    }
+    if used > 0 {
+        bytes.push(0);
+        bytes.extend(lines[..used - 1].iter().map(|&byte| if byte == b'\n' { 0 } else { byte }));
+    }
+    used
+}
+
 #[inline(always)]
 fn push_dna(
     codes: &mut Vec<u64>,

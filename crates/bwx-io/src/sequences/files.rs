@@ -97,6 +97,11 @@ impl Files {
         self.current.fill(record, enough)
     }
 
+    /// The format of the file that is being read.
+    pub(super) fn format(&self) -> Option<Format> {
+        self.current.layout().format
+    }
+
     /// See [`Parser::take_buffered_lines`].
     #[inline]
     pub(super) fn take_buffered_lines(&mut self, take: impl FnOnce(&[u8]) -> Taken) -> u64 {

@@ -9,6 +9,8 @@ use super::lookahead::Lookahead;
 /// A longer line is handed out in pieces of at least this size, unless it is asked for whole.
 const PIECE_BYTES: usize = 64 << 10;
 
+pub(super) const FASTQ_LINES: u64 = 4;
+
 pub(super) struct Lines {
     input: Lookahead,
     /// Otherwise a CR counts only just before an LF, and is an ordinary byte elsewhere.
@@ -49,6 +51,26 @@ impl Taken {
             (self.bytes, self.lines) = (end + 1, self.lines + 1);
         }
         self
+    }
+
+    /// The FASTQ records of four plain lines at the start of `buffered`, for as long as `accept`
+    /// takes their letters.
+    #[inline]
+    pub(super) fn of_fastq(buffered: &[u8], mut accept: impl FnMut(&[u8]) -> bool) -> Self {
+        let (mut taken, mut start) = (Taken::default(), 0);
+        let mut lines = memchr_iter(b'\n', buffered).map(|end| {
+            (without_line_end(&buffered[std::mem::replace(&mut start, end + 1)..end]), end)
+        });
+        while let Some(([b'@', ..], _)) = lines.next()
+            && let Some((letters @ [_, ..], _)) = lines.next()
+            && let Some(([b'+', ..], _)) = lines.next()
+            && let Some((qualities, end)) = lines.next()
+            && qualities.trim_ascii().len() == letters.len()
+            && accept(letters)
+        {
+            taken = Taken { bytes: end + 1, lines: taken.lines + FASTQ_LINES };
+        }
+        taken
     }
 }
 

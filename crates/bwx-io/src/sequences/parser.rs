@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::encoding::{UTF8_MARK, decode_utf16, trim_start};
 use super::error::{Cause, Error, Place, Syntax};
-use super::lines::{Lines, Taken};
+use super::lines::{FASTQ_LINES, Lines, Taken};
 use super::lookahead::Lookahead;
 use super::notice::Notice;
 use super::options::{Expected, Format};
@@ -70,9 +70,10 @@ impl Parser {
 
     /// Whether the next step may need more than is in the buffer.
     pub(super) fn may_wait(&self) -> bool {
-        const FASTQ_LINES: usize = 4;
         match self.layout.format {
-            Some(Format::Fastq) => self.lines.buffered_lines().nth(FASTQ_LINES - 1).is_none(),
+            Some(Format::Fastq) => {
+                self.lines.buffered_lines().nth(FASTQ_LINES as usize - 1).is_none()
+            }
             _ => self.lines.may_wait(),
         }
     }
@@ -123,11 +124,14 @@ impl Parser {
         .map_err(|fault| self.locate(fault, record))
     }
 
-    /// In a file of lines, consumes some next records in place: see [`Lines::take_buffered`].
+    /// Consumes some next records in place, if they are lines or FASTQ, and counts them: see [`Lines::take_buffered`].
     #[inline]
     pub(super) fn take_buffered_lines(&mut self, take: impl FnOnce(&[u8]) -> Taken) -> u64 {
-        let is_lines = self.layout.format == Some(Format::Lines);
-        let taken = if is_lines { self.lines.take_buffered(take) } else { 0 };
+        let taken = match self.layout.format {
+            Some(Format::Lines) => self.lines.take_buffered(take),
+            Some(Format::Fastq) => self.lines.take_buffered(take) / FASTQ_LINES,
+            _ => 0,
+        };
         self.records += taken;
         taken
     }

@@ -179,8 +179,12 @@ impl Reader {
                 if self.look_ahead()? {
                     self.hand_out()?;
                 }
-            } else if self.record.is_line() {
-                self.push_usual_lines(&mut batch.strings, &mut fits);
+            } else if self.sample.len() == 0 && !self.options.names && self.observer.is_none() {
+                match self.files.format() {
+                    Some(Format::Lines) => self.push_usual_lines(&mut batch.strings, &mut fits),
+                    Some(Format::Fastq) => self.push_usual_fastq(&mut batch.strings, &mut fits),
+                    _ => {}
+                }
             }
         }
         self.may_widen = false;
@@ -310,9 +314,6 @@ impl Reader {
         strings: &mut Strings,
         mut fits: impl FnMut(&BatchSize) -> bool,
     ) {
-        if self.sample.len() > 0 || self.options.names || self.observer.is_some() {
-            return;
-        }
         let guessed = self.options.alphabet.is_none();
         let mut fits = |strings, symbols| fits(&BatchSize { strings, symbols, name_bytes: 0 });
         self.handed_out += self.files.take_buffered_lines(|buffered| {
@@ -332,6 +333,29 @@ impl Reader {
             });
             self.tally.count_case(self.alphabet, &buffered[..taken.bytes]);
             taken
+        });
+    }
+
+    /// The same shortcut for FASTQ. Whatever packs as DNA holds no space and needs no change.
+    #[inline]
+    fn push_usual_fastq(
+        &mut self,
+        strings: &mut Strings,
+        mut fits: impl FnMut(&BatchSize) -> bool,
+    ) {
+        if self.alphabet != Alphabet::Dna {
+            return;
+        }
+        self.handed_out += self.files.take_buffered_lines(|buffered| {
+            Taken::of_fastq(buffered, |letters| {
+                let symbols = strings.symbol_count() + letters.len() + 1;
+                let size = BatchSize { strings: strings.len() + 1, symbols, name_bytes: 0 };
+                let is_pushed = fits(&size) && strings.push(letters).is_ok();
+                if is_pushed {
+                    self.tally.count_case(Alphabet::Dna, letters);
+                }
+                is_pushed
+            })
         });
     }
 

@@ -15,7 +15,7 @@ use super::watch::Seen;
 /// Opens `path`, or standard input for `-`, and undoes gzip, zstd, bzip2, xz or lzma if it finds one.
 ///
 /// Concatenated streams are read as one, and zeros after a stream are skipped. Decompression runs
-/// on a thread of its own unless rayon's current pool has only one.
+/// on a thread of its own unless rayon's current pool has only one, and on up to eight for BGZF.
 ///
 /// ```
 /// use std::io::{BufRead, Write};

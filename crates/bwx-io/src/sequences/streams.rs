@@ -3,20 +3,19 @@
 use std::io::{self, BufRead, Read};
 use std::sync::Arc;
 
+use super::bgzf::{self, Blocks};
 use super::codec::{Codec, Decoder, HEADER_BYTES};
 use super::lookahead::Lookahead;
 use super::watch::Seen;
 
-/// The empty block that closes a BGZF file. Every block starts with the same 16 bytes.
-const BGZF_END: &[u8; 28] =
-    b"\x1f\x8b\x08\x04\0\0\0\0\0\xff\x06\0BC\x02\0\x1b\0\x03\0\0\0\0\0\0\0\0\0";
-const BGZF_START_BYTES: usize = 16;
-
 pub(super) struct Streams {
     file: Arc<str>,
     seen: Arc<Seen>,
-    /// `None` after the last stream.
+    /// `None` between two streams, and after the last.
     decoder: Option<Decoder>,
+    /// The input between two streams.
+    rest: Option<Lookahead>,
+    blocks: Option<Blocks>,
     codec: Codec,
     window: u64,
     /// What the current stream has given. Its decoder has touched no more of its window than that.
@@ -27,12 +26,25 @@ pub(super) struct Streams {
 impl Streams {
     pub(super) fn new(
         codec: Codec,
-        input: Lookahead,
+        mut input: Lookahead,
         file: Arc<str>,
         seen: Arc<Seen>,
     ) -> io::Result<Self> {
-        let mut streams =
-            Self { file, seen, decoder: None, codec, window: 0, unpacked: 0, is_open_bgzf: false };
+        // Gathering blocks would keep someone waiting for a line.
+        let is_bgzf = !input.is_live() && bgzf::is_open_block(input.peek(HEADER_BYTES));
+        let blocks = is_bgzf.then(|| Blocks::new(rayon::current_num_threads())).flatten();
+        let (decoder, rest) = (None, None);
+        let mut streams = Self {
+            file,
+            seen,
+            decoder,
+            rest,
+            blocks,
+            codec,
+            window: 0,
+            unpacked: 0,
+            is_open_bgzf: false,
+        };
         streams.begin(input)?;
         Ok(streams)
     }
@@ -44,9 +56,12 @@ impl Streams {
         self.codec = found.unwrap_or(self.codec);
         (self.window, self.unpacked) = (found.map_or(0, |codec| codec.window(start)), 0);
         self.seen.set_window(self.window);
-        self.is_open_bgzf =
-            start.starts_with(&BGZF_END[..BGZF_START_BYTES]) && !start.starts_with(BGZF_END);
-        self.decoder = Some(Decoder::new(self.codec, input)?);
+        self.is_open_bgzf = bgzf::is_open_block(start);
+        if self.blocks.as_mut().is_some_and(|blocks| blocks.inflate(&mut input)) {
+            self.rest = Some(input);
+        } else {
+            self.decoder = Some(Decoder::new(self.codec, input)?);
+        }
         Ok(())
     }
 
@@ -85,14 +100,21 @@ impl Streams {
 impl Read for Streams {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         self.check_window()?;
-        while let Some(decoder) = &mut self.decoder {
-            let count = decoder.read(out).map_err(|error| reworded(self.codec, error))?;
-            if count > 0 || out.is_empty() {
+        while !out.is_empty() {
+            let count = match (&mut self.decoder, &mut self.blocks) {
+                (Some(decoder), _) => {
+                    decoder.read(out).map_err(|error| reworded(self.codec, error))?
+                }
+                (None, Some(blocks)) => blocks.read(out),
+                (None, None) => 0,
+            };
+            if count > 0 {
                 self.unpacked += count as u64;
                 return Ok(count);
             }
-            if let Some(ended) = self.decoder.take() {
-                self.advance(ended.into_input())?;
+            match self.decoder.take().map(Decoder::into_input).or_else(|| self.rest.take()) {
+                Some(input) => self.advance(input)?,
+                None => break,
             }
         }
         Ok(0)
