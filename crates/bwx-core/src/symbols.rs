@@ -158,6 +158,35 @@ impl SymbolVec {
         }
     }
 
+    /// As [`Rank::for_each_symbol_in`], but with counts for ranks, which saves queries.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn for_each_count_in(&self, positions: Range<usize>, mut visit: impl FnMut(Symbol, usize)) {
+        /// Reading so many rows takes about as long as two ranks.
+        const ROWS_PER_SYMBOL: usize = 32;
+        let positions = positions.start..positions.end.min(self.len);
+        match &self.store {
+            Store::Wide(dense)
+                if (65..ROWS_PER_SYMBOL * dense.shape.symbol_of.len())
+                    .contains(&positions.len()) =>
+            {
+                dense.for_each_count(positions, visit)
+            }
+            Store::Wide(dense) if (1..=64).contains(&positions.len()) => {
+                let mut short = dense.short_range::<0>(positions);
+                while let Some((symbol, count)) = short.take_smallest() {
+                    visit(symbol, count);
+                }
+            }
+            // Unlike `len`, a plain difference lets the compiler drop the rank queries.
+            _ => self.for_each_symbol_in(
+                positions,
+                #[inline(always)]
+                |symbol, ranks| visit(symbol, ranks.end - ranks.start),
+            ),
+        }
+    }
+
     /// As [`for_each_run`](Self::for_each_run), but a run may come in several pieces.
     #[inline(always)]
     fn for_each_piece(&self, positions: Range<usize>, visit: impl FnMut(Symbol, usize)) {

@@ -31,10 +31,21 @@ pub(crate) trait Group: Sync {
     fn rows(&self) -> Range<usize>;
 }
 
-/// Is told that a piece of a group, at these offsets when the symbols ascend, goes to this offset.
-pub(crate) trait OnMove<G>: Fn(&G, Range<usize>, usize) + Sync {}
+/// Is told where the pieces of the groups go.
+pub(crate) trait OnMove<G>: Sync {
+    /// The piece at these offsets when the symbols ascend goes to the offset `arranged`.
+    fn moved(&self, group: &G, sorted: Range<usize>, arranged: usize);
 
-impl<G, F: Fn(&G, Range<usize>, usize) + Sync> OnMove<G> for F {}
+    /// Asks for the memory that the moves of `group` will need.
+    fn prefetch(&self, _group: &G) {}
+}
+
+impl<G, F: Fn(&G, Range<usize>, usize) + Sync> OnMove<G> for F {
+    #[inline(always)]
+    fn moved(&self, group: &G, sorted: Range<usize>, arranged: usize) {
+        self(group, sorted, arranged);
+    }
+}
 
 /// The patches that arrange `groups`, which are sorted by row and disjoint.
 ///
@@ -100,11 +111,13 @@ impl<'a> Arranger<'a> {
     #[inline(always)]
     fn arrange_chains<G: Group>(&mut self, mut groups: &[G], on_move: &impl OnMove<G>) {
         while !groups.is_empty() {
-            if let Some(ahead) = groups.get(PREFETCH_DISTANCE) {
+            let len = chain_len(groups);
+            for ahead in groups.iter().skip(PREFETCH_DISTANCE).take(len) {
                 self.symbols.prefetch(ahead.rows().start);
+                on_move.prefetch(ahead);
             }
             let chain;
-            (chain, groups) = groups.split_at(chain_len(groups));
+            (chain, groups) = groups.split_at(len);
             if self.arrangement == Arrangement::Optimal {
                 self.solve_chain(chain, on_move);
             } else {
@@ -161,12 +174,11 @@ impl<'a> Arranger<'a> {
     #[inline(always)]
     fn read_pieces(&mut self, rows: Range<usize>) {
         let mut offset = 0;
-        self.symbols.for_each_symbol_in(
+        self.symbols.for_each_count_in(
             rows,
             #[inline(always)]
-            |symbol, ranks| {
-                // Unlike `len`, a plain difference lets the compiler drop the rank queries.
-                let end = offset + (ranks.end - ranks.start);
+            |symbol, count| {
+                let end = offset + count;
                 self.pieces.push(Piece { symbol, sorted: offset..end });
                 offset = end;
             },
@@ -183,7 +195,7 @@ fn write_group<'p, G: Group>(
 ) {
     let (start, mut offset) = (group.rows().start, 0);
     for piece in pieces {
-        on_move(group, piece.sorted.clone(), offset);
+        on_move.moved(group, piece.sorted.clone(), offset);
         patches.set(start + offset..start + offset + piece.sorted.len(), piece.symbol);
         offset += piece.sorted.len();
     }

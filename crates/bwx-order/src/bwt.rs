@@ -3,11 +3,15 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use bwx_core::{Error, Permutation, SymbolVec};
+use bwx_core::{Buffer, Error, Permutation, SymbolVec, prefetch};
+use rayon::prelude::*;
 
-use crate::arrangement::{Arrangement, arrange_sequence};
+use crate::arrangement::{Arrangement, Group, OnMove, arrange_sequence};
 use crate::mixed::{Mixed, find_mixed};
 use crate::string_count;
+
+/// The strings of one parallel task.
+const TASK: usize = 1 << 15;
 
 /// Rewrites `bwt` as the BWT of the same strings in the order `arrangement`, and returns that
 /// order: entry `i` is the former place of the string now at place `i`.
@@ -29,14 +33,7 @@ use crate::string_count;
 pub fn arrange(bwt: &mut SymbolVec, arrangement: Arrangement) -> Result<Permutation, Error> {
     let (mixed, colex) = find_mixed(bwt, string_count(bwt)?);
     let shifts = Shifts::new(colex.len());
-    let on_move = |interval: &Mixed, sorted: Range<usize>, arranged: usize| {
-        let base = interval.colex_place as usize;
-        shifts.add(
-            base + sorted.start..base + sorted.end,
-            arranged.wrapping_sub(sorted.start) as u32,
-        );
-    };
-    let patches = arrange_sequence(bwt, &mixed, arrangement, &on_move);
+    let patches = arrange_sequence(bwt, &mixed, arrangement, &shifts);
     drop(mixed);
     let ((), order) = rayon::join(|| patches.apply(bwt), || Permutation::new(shifts.apply(colex)));
     order
@@ -47,28 +44,48 @@ pub fn arrange(bwt: &mut SymbolVec, arrangement: Arrangement) -> Result<Permutat
 /// The strings below a trie node are consecutive in colex order, and moving the node among its
 /// siblings moves them all. So a string moves by the sum over its ancestors, and this holds the
 /// difference of each string's sum from the one before.
-struct Shifts(Vec<AtomicU32>);
+struct Shifts(Buffer<AtomicU32>);
 
 impl Shifts {
     fn new(strings: usize) -> Self {
-        Shifts((0..=strings).map(|_| AtomicU32::new(0)).collect())
-    }
-
-    #[inline(always)]
-    fn add(&self, places: Range<usize>, shift: u32) {
-        if shift != 0 {
-            self.0[places.start].fetch_add(shift, Relaxed);
-            self.0[places.end].fetch_sub(shift, Relaxed);
-        }
+        Shifts(Buffer::zeroed(strings + 1))
     }
 
     fn apply(self, colex: Vec<u32>) -> Vec<u32> {
-        let mut order = vec![0; colex.len()];
-        let mut shift = 0u32;
-        for (place, (string, step)) in colex.into_iter().zip(self.0).enumerate() {
-            shift = shift.wrapping_add(step.into_inner());
-            order[shift.wrapping_add(place as u32) as usize] = string;
+        let sum = |shift: u32, step: &AtomicU32| shift.wrapping_add(step.load(Relaxed));
+        let mut shifts: Vec<u32> =
+            self.0.par_chunks(TASK).map(|steps| steps.iter().fold(0, sum)).collect();
+        shifts
+            .iter_mut()
+            .fold(0, |before, own| std::mem::replace(own, before).wrapping_add(before));
+
+        let order: Vec<_> =
+            colex.par_iter().with_min_len(TASK).map(|_| AtomicU32::new(0)).collect();
+        let tasks = colex.par_chunks(TASK).zip(self.0.par_chunks(TASK)).zip(shifts);
+        tasks.enumerate().for_each(|(task, ((strings, steps), mut shift))| {
+            for (place, (&string, step)) in (task * TASK..).zip(strings.iter().zip(steps)) {
+                shift = sum(shift, step);
+                order[shift.wrapping_add(place as u32) as usize].store(string, Relaxed);
+            }
+        });
+        order.into_iter().map(AtomicU32::into_inner).collect()
+    }
+}
+
+impl OnMove<Mixed> for Shifts {
+    #[inline(always)]
+    fn moved(&self, interval: &Mixed, sorted: Range<usize>, arranged: usize) {
+        let (base, shift) =
+            (interval.colex_place as usize, arranged.wrapping_sub(sorted.start) as u32);
+        if shift != 0 {
+            self.0[base + sorted.start].fetch_add(shift, Relaxed);
+            self.0[base + sorted.end].fetch_sub(shift, Relaxed);
         }
-        order
+    }
+
+    #[inline(always)]
+    fn prefetch(&self, interval: &Mixed) {
+        prefetch(&self.0[interval.colex_place as usize]);
+        prefetch(&self.0[interval.colex_place as usize + interval.rows().len()]);
     }
 }

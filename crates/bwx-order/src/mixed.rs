@@ -29,7 +29,7 @@ impl Group for Mixed {
 
 /// The mixed intervals by row, and the string numbers in colex order.
 pub(crate) fn find_mixed(bwt: &SymbolVec, string_count: u32) -> (Vec<Mixed>, Vec<u32>) {
-    let mut strings: Vec<u32> = (0..string_count).collect();
+    let mut strings: Vec<u32> = (0..string_count).into_par_iter().with_min_len(1 << 15).collect();
     // Room for the most there can be: untouched pages cost nothing, while growing would copy.
     let found = Mutex::new(Vec::with_capacity(strings.len()));
     walk(bwt, &Finder { bwt, found: &found }, Below { strings: &mut strings, colex_place: 0 });

@@ -4,6 +4,8 @@
 
 use bwx_core::{Alphabet, InstructionSet};
 
+use rayon::prelude::*;
+
 use super::cuts::{PREFIX, prefix};
 use super::suffix_array::WIDEST_NARROW_TEXT;
 use super::text::Text;
@@ -78,7 +80,7 @@ impl Plan {
 }
 
 fn longest_between(bounds: &[usize]) -> usize {
-    bounds.windows(2).map(|pair| pair[1] - pair[0]).max().unwrap_or(0)
+    bounds.par_windows(2).with_min_len(1 << 16).map(|pair| pair[1] - pair[0]).max().unwrap_or(0)
 }
 
 /// A piece that starts a string has its terminator too.

@@ -18,6 +18,9 @@ const WIDEST_LEVEL: usize = 2048;
 const VISITS_BEFORE_SHARING: usize = 1 << 14;
 /// ...unless the halves would have too few intervals to overlap their cache misses.
 const NARROWEST_SHARED_LEVEL: usize = 64;
+/// A level is halved however narrow if the one before it had so many rows with a choice of symbols,
+/// for each of which a visitor may take a step.
+const MIXED_ROWS_BEFORE_SHARING: usize = 1 << 16;
 /// An interval passes at most so many single letters in one level. Where strings share long suffixes,
 /// many intervals then stay under way together, instead of each ending before the next begins.
 const MOST_PASSED: usize = 64;
@@ -105,7 +108,8 @@ pub trait Visitor: Sync {
     type Local: Default;
 
     /// Whether an interval of one letter would only hand its payload on. The walk may then pass it
-    /// without a visit, and [`Interval::depth`] may fall short.
+    /// without a visit, and [`Interval::depth`] may fall short. Of a child that cannot be followed,
+    /// only the symbol and the size are known.
     const PASSES_SINGLE_LETTERS: bool = false;
 
     /// Visits an interval, and names in `next` the children to go on to.
@@ -140,7 +144,7 @@ pub fn walk<R: Rank, V: Visitor>(bwt: &R, visitor: &V, root: V::Payload) {
     {
         walk.sweep(root);
     } else if strings > 0 {
-        walk.descend(vec![(0..strings, root)], 0);
+        walk.descend(strings, root);
     }
 }
 
@@ -152,10 +156,23 @@ struct Walk<'a, R, V> {
 }
 
 impl<R: Rank, V: Visitor> Walk<'_, R, V> {
-    /// Visits `level` and all below it. Tasks never wait for each other between levels, so a deep
+    /// Visits the root and all below it. Tasks never wait for each other between levels, so a deep
     /// and thin trie costs no more than its visits.
-    fn descend(&self, level: Level<V>, depth: usize) {
-        rayon::scope(|scope| self.run_task(scope, level, depth));
+    fn descend(&self, strings: usize, root: V::Payload) {
+        let (mut local, mut next) = (V::Local::default(), Next(Vec::new()));
+        accelerated(
+            #[inline(always)]
+            || self.visit(&mut local, (0..strings, root), 0, &mut Vec::new(), &mut next),
+        );
+        self.visitor.finish(local);
+        rayon::scope(|scope| {
+            while strings >= MIXED_ROWS_BEFORE_SHARING
+                && let Some(interval) = next.0.pop()
+            {
+                scope.spawn(move |scope| self.run_task(scope, vec![interval], 1));
+            }
+            self.run_task(scope, next.0, 1);
+        });
     }
 
     fn run_task<'s>(&'s self, scope: &rayon::Scope<'s>, mut level: Level<V>, mut depth: usize) {
@@ -165,7 +182,7 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
                 #[inline(always)]
                 || self.advance_until_shared(&mut local, &mut level, &mut depth),
             );
-            while level.len() >= NARROWEST_SHARED_LEVEL {
+            while level.len() > 1 {
                 let shared = level.split_off(level.len() / 2);
                 scope.spawn(move |scope| self.run_task(scope, shared, depth));
                 if level.len() <= WIDEST_LEVEL {
@@ -201,10 +218,7 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
             },
             #[inline(always)]
             |(job, rows, left)| match self.stepper.only_symbol(rows) {
-                // The root of a single string has one row, and must not lead through all the others.
-                Some((letter, start))
-                    if letter != Symbol::TERMINATOR && rows.len() > 1 && *left > 0 =>
-                {
+                Some((letter, start)) if letter != Symbol::TERMINATOR && *left > 0 => {
                     (*rows, *left) = (start..start + rows.len(), *left - 1);
                     true
                 }
@@ -216,6 +230,7 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
         );
     }
 
+    /// Returns the number of children.
     #[inline(always)]
     fn visit(
         &self,
@@ -224,18 +239,48 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
         depth: usize,
         children: &mut Vec<Child>,
         next: &mut Next<V::Payload>,
-    ) {
+    ) -> usize {
         children.clear();
-        self.stepper.bwt().for_each_symbol_in(
-            rows.clone(),
-            #[inline(always)]
-            |symbol, ranks| {
-                let first = self.stepper.first_row(symbol);
-                children.push(Child { symbol, start: first + ranks.start, end: first + ranks.end });
-            },
-        );
+        let bwt = self.stepper.bwt();
+        let child = |symbol, ranks: Range<usize>| {
+            let first = self.stepper.first_row(symbol);
+            Child { symbol, start: first + ranks.start, end: first + ranks.end }
+        };
+        let mut of_dna;
+        let children = if let Some(dna) = bwt.dna_lines() {
+            // Which letters are there cannot be foretold, so nothing branches on it.
+            let (starts, ends, mut found) = (dna.all_ranks(rows.start), dna.all_ranks(rows.end), 0);
+            of_dna = [child(Symbol::TERMINATOR, 0..0); 8];
+            for code in 0..starts.len() {
+                of_dna[found % 8] = child(Symbol::new(code as u16), starts[code]..ends[code]);
+                found += usize::from(starts[code] < ends[code]);
+            }
+            &of_dna[..found]
+        } else if let Some(symbols) = bwt.as_symbol_vec()
+            && V::PASSES_SINGLE_LETTERS
+            && symbols.layout() == Layout::Dense
+        {
+            symbols.for_each_count_in(
+                rows.clone(),
+                #[inline(always)]
+                |symbol, count| {
+                    let is_followed = count > 1 && symbol != Symbol::TERMINATOR;
+                    let rank = if is_followed { bwt.rank(symbol, rows.start) } else { 0 };
+                    children.push(child(symbol, rank..rank + count));
+                },
+            );
+            &children[..]
+        } else {
+            bwt.for_each_symbol_in(
+                rows.clone(),
+                #[inline(always)]
+                |symbol, ranks| children.push(child(symbol, ranks)),
+            );
+            &children[..]
+        };
         let interval = Interval { rows, depth, children };
         self.visitor.visit(local, &interval, payload, next);
+        children.len()
     }
 
     /// Replaces `level` by the next one until it is empty or worth sharing.
@@ -250,9 +295,11 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
             if V::PASSES_SINGLE_LETTERS {
                 self.pass_single_letters(level);
             }
-            let mut prefetched = 0;
+            let (mut prefetched, mut mixed_rows) = (0, 0);
             for (rows, payload) in level.drain(..) {
-                self.visit(local, (rows, payload), *depth, &mut children, &mut next);
+                let len = rows.len();
+                let symbols = self.visit(local, (rows, payload), *depth, &mut children, &mut next);
+                mixed_rows += len * usize::from(symbols > 1);
                 // Among runs a prefetch waits for a directory, unless many overlap their waits.
                 if next.0.len() >= prefetched + PREFETCHED_TOGETHER {
                     self.prefetch(&next.0[prefetched..]);
@@ -264,7 +311,8 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
             *depth += 1;
             let long_running =
                 visits > VISITS_BEFORE_SHARING && level.len() >= NARROWEST_SHARED_LEVEL;
-            if level.is_empty() || level.len() > WIDEST_LEVEL || long_running {
+            let is_heavy = mixed_rows >= MIXED_ROWS_BEFORE_SHARING && level.len() > 1;
+            if level.is_empty() || level.len() > WIDEST_LEVEL || long_running || is_heavy {
                 return;
             }
         }

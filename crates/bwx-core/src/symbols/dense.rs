@@ -114,6 +114,16 @@ impl Shape {
     }
 }
 
+/// Each bit of a byte as the lowest of a byte of its own.
+static BIT_PER_BYTE: [u64; 256] = {
+    let (mut table, mut i) = ([0; 256], 0);
+    while i < 8 * 256 {
+        table[i / 8] |= ((i / 8) >> (i % 8) & 1) as u64 * (1 << (i % 8 * 8));
+        i += 1;
+    }
+    table
+};
+
 /// All ones if the lowest bit is set.
 #[inline(always)]
 fn spread(bit: u64) -> u64 {
@@ -216,10 +226,48 @@ impl Dense {
         let mut position = range.start;
         while position < range.end {
             let (planes, end) = (self.word::<P>(position / 64), range.end.min((position | 63) + 1));
-            for position in position..end {
-                visit(self.symbol::<P>(code_at(planes, position % 64)));
+            if planes.len() > 8 {
+                (position..end).for_each(|at| visit(self.symbol::<P>(code_at(planes, at % 64))));
+            }
+            while planes.len() <= 8 && position < end {
+                let mut codes = planes.iter().rev().fold(0, |codes, plane| {
+                    codes << 1 | BIT_PER_BYTE[(plane >> (position % 64)) as usize % 256]
+                });
+                for _ in position..end.min(position + 8) {
+                    visit(self.symbol::<P>(codes as usize % 256));
+                    codes >>= 8;
+                }
+                position += 8;
             }
             position = end;
+        }
+    }
+
+    /// Visits each symbol of a range with its count there, the smallest first. It takes a step for
+    /// each distinct symbol of each word.
+    #[inline(always)]
+    pub(super) fn for_each_count(&self, range: Range<usize>, mut visit: impl FnMut(Symbol, usize)) {
+        const CODES: usize = (u8::MAX as usize + 2).next_multiple_of(64);
+        let (mut counts, mut present) = ([0u32; CODES], [0u64; CODES / 64]);
+        for word in range.start / 64..range.end.div_ceil(64) {
+            let (planes, mut left) = (self.word::<0>(word), valid_bits(word, &range));
+            while left != 0 {
+                let (first, mut code, mut others) = (left.trailing_zeros(), 0, 0);
+                for plane in planes.iter().rev() {
+                    code = code << 1 | (plane >> first & 1) as usize;
+                    others |= plane ^ spread(plane >> first);
+                }
+                counts[code] += (left & !others).count_ones();
+                present[code / 64] |= 1 << (code % 64);
+                left &= others;
+            }
+        }
+        for (group, mut codes) in present.into_iter().enumerate() {
+            while codes != 0 {
+                let code = 64 * group + codes.trailing_zeros() as usize;
+                visit(self.shape.symbol_of[code], counts[code] as usize);
+                codes &= codes - 1;
+            }
         }
     }
 

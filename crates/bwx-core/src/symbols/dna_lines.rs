@@ -71,6 +71,18 @@ impl<'a> DnaLines<'a> {
             + rank_in_line(line, symbol.index(), same, position)
     }
 
+    /// The ranks of all symbols, with no branch.
+    #[inline(always)]
+    pub(crate) fn all_ranks(&self, position: usize) -> [usize; SYMBOLS] {
+        let line = &self.lines[position / 128];
+        let (planes, mut ranks) = (word(line, position), [0; SYMBOLS]);
+        ranks.copy_from_slice(&self.block_ranks[position / BLOCK * SYMBOLS..][..SYMBOLS]);
+        for (code, rank) in ranks.iter_mut().enumerate() {
+            *rank += rank_in_line(line, code, matches(planes, code as u16), position);
+        }
+        ranks
+    }
+
     /// The ranks at both ends of `positions`. Within one word, the second costs next to nothing.
     #[inline(always)]
     pub(crate) fn ranks(&self, symbol: Symbol, positions: &Range<usize>) -> Range<usize> {

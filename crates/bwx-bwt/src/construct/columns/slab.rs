@@ -1,7 +1,8 @@
 //! A stretch of the partial BWT.
 
 use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::sync::atomic::{AtomicUsize, Ordering::AcqRel};
+use std::sync::{PoisonError, RwLock};
 
 use bwx_core::{Buffer, PlaneSink, SymbolVec, accelerated};
 
@@ -118,7 +119,7 @@ impl<const P: usize> Slab<P> {
     }
 }
 
-/// The finished BWT. Each slab is freed once it has been read.
+/// The finished BWT. Each slab is freed by its last reader, so none waits for another.
 pub(super) fn join<const P: usize>(text: &Text, slabs: Vec<Slab<P>>) -> Result<SymbolVec, Error> {
     let (mut first_rows, mut by_code, mut strings) = (vec![0], vec![0; slabs[0].counts.len()], 0);
     for (index, slab) in slabs.iter().enumerate() {
@@ -128,20 +129,24 @@ pub(super) fn join<const P: usize>(text: &Text, slabs: Vec<Slab<P>>) -> Result<S
     }
     by_code[0] -= strings;
     let counts = text.symbol_counts(strings, &by_code);
-    let unread: Vec<_> = slabs.into_iter().map(|slab| Mutex::new((slab.len(), slab))).collect();
+    let unread: Vec<_> =
+        slabs.into_iter().map(|slab| (AtomicUsize::new(slab.len()), RwLock::new(slab))).collect();
     Ok(SymbolVec::from_planes(text.alphabet, &counts, |rows, sink| {
         let first = first_rows.partition_point(|&row| row <= rows.start) - 1;
         let overlapping = unread.iter().zip(first_rows.array_windows()).skip(first);
-        for (unread, &[base, end]) in overlapping.take_while(|(_, [base, _])| *base < rows.end) {
+        for ((left, slab), &[base, end]) in
+            overlapping.take_while(|(_, [base, _])| *base < rows.end)
+        {
             let places = rows.start.saturating_sub(base)..end.min(rows.end) - base;
-            let (left, slab) = &mut *unread.lock().unwrap_or_else(PoisonError::into_inner);
-            *left -= places.len();
+            let (count, shared) =
+                (places.len(), slab.read().unwrap_or_else(PoisonError::into_inner));
             accelerated(
                 #[inline(always)]
-                || slab.emit(places, sink),
+                || shared.emit(places, sink),
             );
-            if *left == 0 {
-                slab.words = Buffer::zeroed(0);
+            drop(shared);
+            if left.fetch_sub(count, AcqRel) == count {
+                slab.write().unwrap_or_else(PoisonError::into_inner).words = Buffer::zeroed(0);
             }
         }
     })?)
