@@ -14,6 +14,7 @@ mod python;
 mod release;
 mod scale;
 mod sdsl;
+mod serial;
 mod simulate;
 mod transcript;
 mod venv;

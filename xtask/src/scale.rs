@@ -10,11 +10,16 @@ use tempfile::TempDir;
 use crate::binary::{Bwx, Stats};
 use crate::measure::{Cost, Job, md5};
 use crate::page::{Page, Table, grouped, hardware, megabytes, seconds, times};
+use crate::serial;
 use crate::simulate::{Simulator, create};
 use crate::workspace::{build_release, root, work_folder};
 
 const READ_LENGTH: u64 = 150;
 const COVERAGE: u64 = 30;
+/// A pangenome of the size and the diversity of the benchmark's `pan100`.
+const STRAINS: usize = 100;
+const STRAIN_LENGTH: usize = 4_640_000;
+const STRAIN_SPACING: usize = 2000;
 const HUMAN_GENOME: u64 = 3_100_000_000;
 /// Leaves room for the program itself when the input is tiny.
 const SMALLEST_BUDGET: u64 = 128 << 20;
@@ -46,6 +51,8 @@ enum Section {
     Growth,
     /// One build above 2^32 symbols, verified and extracted
     Large,
+    /// The serial part of each phase, on reads and on a pangenome; needs perf
+    Serial,
 }
 
 pub(crate) fn run(options: &Options) -> Result<()> {
@@ -61,6 +68,10 @@ pub(crate) fn run(options: &Options) -> Result<()> {
                 let builds = options.factors.iter().map(measure).collect::<Result<Vec<_>>>()?;
                 page.write("growth", &growth(&builds), &caption)?;
                 page.write("estimate", &estimate(&builds), "An estimate, not a measurement.")?;
+            }
+            Section::Serial => {
+                let caption = format!("{}; one run each.", hardware());
+                page.write("serial", &serial_shares(&bwx, options.reads)?, &caption)?;
             }
             Section::Large => {
                 let (table, findings) = large(&bwx, options.large_reads)?;
@@ -120,6 +131,25 @@ impl Trial {
         ensure!((stats.strings, stats.symbols) == (self.reads, symbols), "wrong size: {stats:?}");
         Ok(Build { cost, budget, stats })
     }
+}
+
+fn serial_shares(bwx: &Bwx, reads: u64) -> Result<Table> {
+    let (trial, alone) = (Trial::new(reads)?, Bwx { path: bwx.path.clone(), threads: 1 });
+    create(&trial.file("pangenome.txt"), |out| {
+        let mut simulator = Simulator::new(1);
+        let root = simulator.genome(STRAIN_LENGTH);
+        let strains = simulator.family(root, STRAINS, STRAIN_SPACING);
+        Ok(strains
+            .iter()
+            .try_for_each(|strain| out.write_all(strain).and_then(|()| writeln!(out)))?)
+    })?;
+    let mut table = Table::new(serial::TITLES);
+    for name in ["reads", "pangenome"] {
+        let input = trial.file(&format!("{name}.txt"));
+        let build = alone.writing("build", &input, &input.with_extension("bwx"));
+        table.rows.extend(serial::measure(name, &build, &trial.file("profile"))?);
+    }
+    Ok(table)
 }
 
 fn growth(builds: &[Build]) -> Table {
