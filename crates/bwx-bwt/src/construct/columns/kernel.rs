@@ -2,11 +2,16 @@
 //!
 //! The slab is rewritten a chunk of words at a time, in three steps with no branch on the data:
 //! weave the insertions into the old bits, count the codes before each word, and rank the
-//! insertions. A fourth sorts all the insertions by code. `scalar` and `avx512` each implement them.
+//! insertions. A fourth sorts all the insertions by code. `scalar`, `avx2` and `avx512` each
+//! implement them.
 #![allow(unsafe_code)]
 
 #[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
 mod avx512;
+#[cfg(target_arch = "x86_64")]
+mod compress;
 mod scalar;
 #[cfg(target_arch = "x86_64")]
 mod scatter;
@@ -36,7 +41,7 @@ pub(super) struct Round<'a> {
     /// In the first round of a stage.
     pub new_keys: Option<StageKeys<'a>>,
     pub terminators: Terminators,
-    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "only AVX-512 asks"))]
+    #[cfg_attr(not(target_arch = "x86_64"), allow(dead_code, reason = "only x86-64 has a choice"))]
     pub instructions: InstructionSet,
 }
 
@@ -166,6 +171,14 @@ impl<const P: usize> Task<'_, P> {
         if self.round.instructions == InstructionSet::Avx512 {
             // SAFETY: the plan's instruction set is one that the processor has.
             return unsafe { avx512::run(self) };
+        }
+        #[cfg(target_arch = "x86_64")]
+        if self.round.instructions == InstructionSet::Avx2
+            && P <= 3
+            && self.slab.counts.len() <= avx2::CODES
+        {
+            // SAFETY: as above.
+            return unsafe { avx2::run(self) };
         }
         accelerated(
             #[inline(always)]

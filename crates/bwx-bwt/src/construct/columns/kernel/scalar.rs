@@ -70,13 +70,18 @@ fn move_words<const P: usize>(chunk: &mut Chunk<P>) {
             continue;
         }
         for (word, &gaps) in (first..).zip(gaps) {
-            let (from, shift) = (source / 64, source % 64);
             for plane in &mut planes {
-                plane[word] = plane[from] >> shift | plane[from + 1] << 1 << (63 - shift);
+                plane[word] = bits_from(plane, source);
             }
             source += 64 - usize::from(gaps);
         }
     }
+}
+
+#[inline(always)]
+pub(super) fn bits_from(plane: &[u64], source: usize) -> u64 {
+    let (from, shift) = (source / 64, source % 64);
+    plane[from] >> shift | plane[from + 1] << 1 << (63 - shift)
 }
 
 /// With few gaps, the old bits of a whole line lie within two loads that start seven bytes apart.
@@ -113,7 +118,7 @@ fn move_sparse_line<const P: usize>(
 
 /// Adding the bits from the place on to themselves moves them up by one.
 #[inline(always)]
-fn with_bit(word: u64, position: usize, bit: u64) -> u64 {
+pub(super) fn with_bit(word: u64, position: usize, bit: u64) -> u64 {
     word.wrapping_add(word & !0 << (position % 64)) | bit << (position % 64)
 }
 
