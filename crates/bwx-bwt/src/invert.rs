@@ -24,6 +24,7 @@ pub(crate) mod marks;
 pub(crate) mod survey;
 #[cfg(test)]
 pub(crate) mod tests;
+mod whole_dna;
 
 use bwx_core::Rank;
 

@@ -7,9 +7,9 @@ use bwx_core::internal::{Meter, Stepper};
 use bwx_core::{Rank, Strings, Symbol, accelerated};
 use rayon::prelude::*;
 
-use super::WalkError;
 use super::marks::Marks;
 use super::survey::has_long_strings;
+use super::{WalkError, whole_dna};
 use crate::search::Samples;
 
 /// The letters that a batch holds for each thread, roughly.
@@ -147,6 +147,15 @@ struct Spelled {
     spans: Vec<Range<usize>>,
 }
 
+impl Spelled {
+    #[inline(always)]
+    fn add(&mut self, job: usize, backwards: &[u8]) {
+        let start = self.letters.len();
+        self.letters.extend(backwards.iter().rev());
+        self.spans[job] = start..self.letters.len();
+    }
+}
+
 #[derive(Default)]
 struct Lane {
     job: usize,
@@ -225,6 +234,13 @@ fn spell_pieces<R: Rank>(
 ) -> Result<(), WalkError> {
     out.letters.clear();
     out.spans.resize(pieces.len(), 0..0);
+    if let Some(dna) = stepper.bwt().dna_lines()
+        && pieces.iter().all(|piece| piece.len.is_none())
+    {
+        let rows = pieces.iter().map(|piece| piece.from_row);
+        whole_dna::spell(stepper, dna, letters, rows, |job, backwards| out.add(job, backwards));
+        return Ok(());
+    }
     let mut as_sampled = true;
     stepper.interleave(
         pieces.len(),
@@ -253,9 +269,7 @@ fn spell_pieces<R: Rank>(
             let piece = pieces[lane.job];
             as_sampled &=
                 reached == piece.to_row && piece.len.is_none_or(|len| len == lane.backwards.len());
-            let start = out.letters.len();
-            out.letters.extend(lane.backwards.iter().rev());
-            out.spans[lane.job] = start..out.letters.len();
+            out.add(lane.job, &lane.backwards);
             false
         },
     );
