@@ -11,7 +11,7 @@ use crate::process::Run;
 pub(crate) const TITLES: &str =
     "input | phase | time on one thread | of that, serial | share of the build";
 
-const SAMPLES_PER_SECOND: usize = 2000;
+const SAMPLES_PER_SECOND: usize = 700;
 /// Frames under which work is handed out to all threads.
 const PARALLEL: [&str; 5] = [
     "plumbing::bridge_producer_consumer",

@@ -8,4 +8,4 @@ pub(crate) mod runs;
 
 pub use buffer::{Buffer, limit_arenas, return_freed_memory, trim_freed_memory};
 pub use cpu::{InstructionSet, accelerated, prefetch, prefetch_address};
-pub(crate) use pack::{PACKED_LETTERS, PackedDna, pack_dna};
+pub(crate) use pack::{PACKED_LETTERS, PackedDna, pack_dna, pack_dna_block};

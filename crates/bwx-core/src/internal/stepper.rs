@@ -168,11 +168,8 @@ impl<'a, R: Rank> Stepper<'a, R> {
     #[inline(always)]
     pub fn only_symbol(&self, rows: &Range<usize>) -> Option<(Symbol, usize)> {
         let (symbol, next, known_len) = self.follow_run(rows.start);
-        // DNA lines know a run up to the end of its word.
-        let may_go_on =
-            !matches!(self.lines, Lines::Dna(_)) || (rows.start + known_len).is_multiple_of(64);
-        let is_filled = known_len >= rows.len()
-            || may_go_on && self.prepend(symbol, rows.end) == next + rows.len();
+        let is_filled =
+            known_len >= rows.len() || self.prepend(symbol, rows.end) == next + rows.len();
         is_filled.then_some((symbol, next))
     }
 }

@@ -9,7 +9,7 @@ mod sweep;
 use std::ops::Range;
 
 use super::{Stepper, checkpoint};
-use crate::{Layout, Rank, Symbol, accelerated};
+use crate::{DnaLines, Layout, Rank, Symbol, accelerated};
 
 /// A level of more intervals than this is halved between two tasks. That also keeps the lines
 /// prefetched for one level in the cache until their turn.
@@ -207,6 +207,9 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
     /// intervals of reads have neither, and this takes a fraction of the instructions of a visit.
     #[inline(always)]
     fn pass_single_letters(&self, level: &mut Level<V>) {
+        if let Some(dna) = self.stepper.bwt().dna_lines() {
+            return self.pass_single_bases(dna, level);
+        }
         let starts: Vec<_> = level.iter().map(|(rows, _)| rows.clone()).collect();
         self.stepper.interleave(
             starts.len(),
@@ -228,6 +231,32 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
                 }
             },
         );
+    }
+
+    /// The same for dense DNA, where a step is so short that the lanes would double it.
+    #[inline(always)]
+    fn pass_single_bases(&self, dna: DnaLines, level: &mut Level<V>) {
+        let mut moving: Vec<_> = level.iter_mut().map(|(rows, _)| rows).collect();
+        for _ in 0..MOST_PASSED {
+            let mut kept = 0;
+            for index in 0..moving.len() {
+                let rows = &mut *moving[index];
+                let Some((symbol, rank, known_len)) = dna.run_at(rows.start) else { continue };
+                let len = rows.end - rows.start;
+                // A run is known up to the end of its word.
+                let is_filled = known_len >= len
+                    || (rows.start + known_len).is_multiple_of(64)
+                        && dna.rank(symbol, rows.end) == rank + len;
+                if is_filled && symbol != Symbol::TERMINATOR {
+                    let start = self.stepper.first_row(symbol) + rank;
+                    *rows = start..start + len;
+                    dna.prefetch(start);
+                    moving.swap(kept, index);
+                    kept += 1;
+                }
+            }
+            moving.truncate(kept);
+        }
     }
 
     /// Returns the number of children.

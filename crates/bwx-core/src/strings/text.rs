@@ -1,7 +1,7 @@
 //! The letters of all strings, end to end.
 
 use crate::alphabet::DNA_LETTERS;
-use crate::internal::kernel::{PACKED_LETTERS, PackedDna, pack_dna};
+use crate::internal::kernel::{PACKED_LETTERS, PackedDna, pack_dna, pack_dna_block};
 use crate::{Alphabet, accelerated};
 
 /// All strings, each behind one slot for its terminator. A slot holds zero bits, so only the list
@@ -167,20 +167,31 @@ pub(super) fn push_dna_lines(
     let (shift, words_before) = (2 * (start + 1) % 64, codes.len());
     codes.resize((start + 1) / PACKED_LETTERS + 1, 0);
     let (mut unfinished, mut used) = (codes.pop().unwrap_or(0), 0);
-    'chunks: for (index, chunk) in lines.as_chunks().0.iter().enumerate() {
-        let (packed, offset) = (pack_dna(chunk), index * PACKED_LETTERS);
-        codes.push(unfinished | packed.codes << shift);
-        unfinished = packed.codes >> 1 >> (63 - shift);
-        if packed.unknown != 0 {
-            mark_unknown(unknown, start + 1 + offset, packed.unknown);
-        }
-        let mut foreign = packed.foreign;
-        while foreign != 0 {
-            let end = offset + foreign.trailing_zeros() as usize;
-            if lines[end] != b'\n' || end == used || !accept(start + end + 1) {
-                break 'chunks;
+    // Packing a block first keeps that loop free of branches.
+    const BLOCK: usize = 32;
+    let mut block = [PackedDna::default(); BLOCK];
+    'chunks: for (number, chunks) in lines.as_chunks().0.chunks(BLOCK).enumerate() {
+        let block = &mut block[..chunks.len()];
+        let mut odd = pack_dna_block(chunks, block);
+        codes.extend(block.iter().map(|packed| {
+            let rest = packed.codes >> 1 >> (63 - shift);
+            std::mem::replace(&mut unfinished, rest) | packed.codes << shift
+        }));
+        while odd != 0 {
+            let index = odd.trailing_zeros() as usize;
+            let (packed, offset) = (block[index], (number * BLOCK + index) * PACKED_LETTERS);
+            odd &= odd - 1;
+            if packed.unknown != 0 {
+                mark_unknown(unknown, start + 1 + offset, packed.unknown);
             }
-            (used, foreign) = (end + 1, foreign & (foreign - 1));
+            let mut foreign = packed.foreign;
+            while foreign != 0 {
+                let end = offset + foreign.trailing_zeros() as usize;
+                if lines[end] != b'\n' || end == used || !accept(start + end + 1) {
+                    break 'chunks;
+                }
+                (used, foreign) = (end + 1, foreign & (foreign - 1));
+            }
         }
     }
     codes.push(unfinished);

@@ -1,6 +1,7 @@
 //! Integers in groups, each group as wide as its largest value needs.
 
 use bwx_core::internal::varint;
+use rayon::prelude::*;
 
 use super::Result;
 use super::bit_stream::{BitReader, BitWriter, MAX_FIELD};
@@ -9,20 +10,26 @@ use super::payload::Payload;
 /// Few enough that an outlier widens little, and enough to hide the byte that gives the width.
 const GROUP: usize = 128;
 
+/// The values of one task, and the tasks that are gathered at a time.
+const TASK: usize = 64 * GROUP;
+const TASKS: usize = 16;
+
 pub(super) fn encode(mut values: impl Iterator<Item = u64>) -> Vec<Vec<u8>> {
-    let (mut count, mut groups) = (0, Vec::new());
-    let mut group = Vec::with_capacity(GROUP);
+    let (mut count, mut parts, mut gathered) = (0, vec![Vec::new()], Vec::new());
+    let encode_task = |values: &[u64]| {
+        let mut part = Vec::new();
+        values.chunks(GROUP).for_each(|group| encode_group(group, &mut part));
+        part.shrink_to_fit();
+        part
+    };
     loop {
-        group.clear();
-        group.extend(values.by_ref().take(GROUP));
-        count += group.len();
-        if !group.is_empty() {
-            encode_group(&group, &mut groups);
-        }
-        if group.len() < GROUP {
-            let mut head = Vec::new();
-            varint::put(&mut head, count);
-            return vec![head, groups];
+        gathered.clear();
+        gathered.extend(values.by_ref().take(TASKS * TASK));
+        count += gathered.len();
+        parts.par_extend(gathered.par_chunks(TASK).map(encode_task));
+        if gathered.len() < TASKS * TASK {
+            varint::put(&mut parts[0], count);
+            return parts;
         }
     }
 }

@@ -41,7 +41,8 @@ impl<W: Write> Writer<W> {
         self.section(tag, Encoding::SYMBOLS, &symbols::encode(symbols))
     }
 
-    /// Writes integers, each in as many bits as the largest of its 128 neighbours needs.
+    /// Writes integers, each in as many bits as the largest of its 128 neighbours needs, on
+    /// rayon's threads.
     pub fn integers(
         &mut self,
         tag: Tag,

@@ -25,6 +25,31 @@ pub(crate) fn pack_dna(letters: &[u8; PACKED_LETTERS]) -> PackedDna {
     pack_portable(letters)
 }
 
+/// Packs up to 32 chunks, and returns a bit for each that holds anything but `ACGT`.
+#[inline(always)]
+pub(crate) fn pack_dna_block(chunks: &[[u8; PACKED_LETTERS]], block: &mut [PackedDna]) -> u32 {
+    #[inline(always)]
+    fn with(pack: impl Fn(usize) -> PackedDna, block: &mut [PackedDna]) -> u32 {
+        let mut odd = 0;
+        for (index, packed) in block.iter_mut().enumerate().rev() {
+            *packed = pack(index);
+            odd = 2 * odd + u32::from(packed.unknown | packed.foreign != 0);
+        }
+        odd
+    }
+    let block = &mut block[..chunks.len()];
+    #[cfg(target_arch = "x86_64")]
+    if super::InstructionSet::current() >= super::InstructionSet::Avx2 {
+        return with(
+            // SAFETY: the processor has AVX2.
+            #[inline(always)]
+            |index| unsafe { pack_avx2(&chunks[index]) },
+            block,
+        );
+    }
+    with(|index| pack_portable(&chunks[index]), block)
+}
+
 fn pack_portable(letters: &[u8; PACKED_LETTERS]) -> PackedDna {
     let mut packed = PackedDna::default();
     for (i, &letter) in letters.iter().enumerate() {
