@@ -111,7 +111,7 @@ fn run(mut text: Text, plan: Plan, progress: &mut dyn FnMut(f64)) -> Result<Symb
 /// An upper estimate of the bytes that [`construct`] holds at its peak, its input and its result
 /// included, in constant time. `longest` is the length of the longest string.
 ///
-/// Short DNA strings need about 0.9 bytes a symbol. For long strings the figure is that of the worst
+/// Short DNA strings need just under a byte a symbol. For long strings the figure is that of the worst
 /// case, in which they cannot be cut; most need a third of it, and those that repeat far less.
 pub fn construct_memory(
     alphabet: Alphabet,
@@ -121,7 +121,7 @@ pub fn construct_memory(
 ) -> usize {
     // In eighths of a bit a symbol, with every letter of the alphabet in use. Slabs keep room to grow.
     let (text, windows, slabs, result, codes) = match alphabet {
-        Alphabet::Dna => (24, 26, 32, 32, 64),
+        Alphabet::Dna => (24, 29, 32, 32, 64),
         Alphabet::Protein => (64, 43, 56, 72, 64),
         _ => (64, 64, 88, 336, 128),
     };
