@@ -136,7 +136,8 @@ impl<const P: usize> Keys<P> {
 
     /// The code that is inserted last decides first, and it is a key's lowest.
     fn reversed(key: usize) -> usize {
-        (0..stage_len(P)).fold(0, |reversed, field| reversed << P | (key >> (P * field)) % (1 << P))
+        let codes = (0..stage_len(P)).map(|field| (key >> (P * field)) % (1 << P));
+        codes.fold(0, |reversed, code| reversed << P | code)
     }
 
     /// A stable sort by the keys at `shift`. With a `column`, each piece gets its window from there.

@@ -40,7 +40,7 @@ struct Indexes {
     marks: [u8; LANES],
 }
 
-/// The tables of one chunk.
+/// The tables of one chunk. Any byte is an index into `pairs`.
 #[derive(Zeroable)]
 #[repr(C, align(64))]
 struct Tables {
@@ -261,10 +261,11 @@ fn count<const P: usize>(chunk: &mut Chunk<P>, before: &[u32; 256], tables: &mut
     // Code 0 has the places that no other has.
     let all_before = before[..codes].iter().fold(0u32, |all, &count| all.wrapping_add(count));
     let ends = cast([1, 2, 3, 4, 5, 6, 7, 8].map(|words| all_before.wrapping_add(64 * words)));
-    for line in 0..words / LINE {
+    let [of_zero, of_others @ ..] = &mut *after;
+    for (line, of_zero) in of_zero[..words / LINE].iter_mut().enumerate() {
         let all = _mm256_add_epi32(ends, _mm256_set1_epi32((64 * LINE * line) as i32));
-        let less = |rest, code: usize| _mm256_sub_epi32(rest, cast(after[code][line]));
-        after[0][line] = cast((1..codes).fold(all, less));
+        let less = |rest, other: &[[u32; LINE]; _]| _mm256_sub_epi32(rest, cast(other[line]));
+        *of_zero = cast(of_others[..codes - 1].iter().fold(all, less));
     }
 
     let total = |code: usize| {
@@ -282,12 +283,12 @@ fn count<const P: usize>(chunk: &mut Chunk<P>, before: &[u32; 256], tables: &mut
 #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
 fn rank(indexes: &[Indexes], tables: &Tables, ranks: &mut [u32]) {
     for (indexes, ranks) in indexes.iter().zip(ranks.as_chunks_mut::<LANES>().0) {
-        for lane in 0..LANES {
+        for (lane, rank) in ranks.iter_mut().enumerate() {
             // As in `count`.
             std::sync::atomic::compiler_fence(std::sync::atomic::Ordering::SeqCst);
             let slot = usize::from(indexes.slots[lane]) % SLOTS;
             let from_here = tables.matches[slot] >> (indexes.marks[lane] % 64);
-            ranks[lane] = tables.ranks_after[slot].wrapping_sub(from_here.count_ones());
+            *rank = tables.ranks_after[slot].wrapping_sub(from_here.count_ones());
         }
     }
 }

@@ -5,15 +5,21 @@ use std::arch::x86_64::*;
 use bwx_core::internal::prefetch_address;
 use bytemuck::cast;
 
-use super::{Aligned, Sorting};
+use super::Sorting;
 
 /// The codes that one comparison takes.
 const STEP: usize = 32;
 /// The steps that stay in the first-level cache while each code has its pass.
 const BLOCK: usize = 16;
 
-/// For each set of eight lanes, the shuffles that bring them to the front: of ranks, and of keys.
-static SHUFFLES: Aligned<([[u32; 8]; 256], [[u16; 8]; 256])> = {
+/// For each set of eight lanes, the shuffles that bring them to the front.
+#[repr(align(64))]
+struct Shuffles {
+    of_ranks: [[u32; 8]; 256],
+    of_keys: [[u16; 8]; 256],
+}
+
+static SHUFFLES: Shuffles = {
     let (mut of_ranks, mut of_keys, mut index) = ([[0; 8]; 256], [[0; 8]; 256], 0usize);
     while index < 8 * 256 {
         let (lanes, lane) = (index / 8, index % 8);
@@ -22,7 +28,7 @@ static SHUFFLES: Aligned<([[u32; 8]; 256], [[u16; 8]; 256])> = {
         of_keys[lanes][place] = 0x100 + 0x202 * lane as u16;
         index += 1;
     }
-    Aligned((of_ranks, of_keys))
+    Shuffles { of_ranks, of_keys }
 };
 
 #[inline]
@@ -64,8 +70,9 @@ fn sort_with<const KEYS: bool>(sorting: Sorting) {
                 }
                 let eights = ranks.as_chunks::<8>().0.iter().zip(keys.as_chunks::<8>().0);
                 for ((&ranks, &keys), lanes) in eights.zip(lanes.to_le_bytes().map(usize::from)) {
-                    let ranks = _mm256_permutevar8x32_epi32(cast(ranks), cast(SHUFFLES.0.0[lanes]));
-                    let keys = _mm_shuffle_epi8(cast(keys), cast(SHUFFLES.0.1[lanes]));
+                    let ranks =
+                        _mm256_permutevar8x32_epi32(cast(ranks), cast(SHUFFLES.of_ranks[lanes]));
+                    let keys = _mm_shuffle_epi8(cast(keys), cast(SHUFFLES.of_keys[lanes]));
                     // SAFETY: there was room for a step, and each eight has taken at most eight.
                     unsafe {
                         _mm256_storeu_si256(to_ranks.as_mut_ptr().add(at).cast(), ranks);
