@@ -165,6 +165,8 @@ pub(crate) fn hardware() -> String {
     if let (Some(family), Some(number)) = (cpu("cpu family"), cpu("model\t")) {
         model += &format!(" (family {family}, model {number})");
     }
+    let vectors = [("avx512_vpopcntdq", " with AVX-512"), ("avx2", " with AVX2")];
+    model += vectors.iter().find(|(flag, _)| cpu_has(flag)).map_or("", |(_, name)| name);
     let cores = thread::available_parallelism().map_or(1, usize::from);
     let kind = if cpu_has("hypervisor") { "virtual cores" } else { "cores" };
     let kibibytes = system_field("/proc/meminfo", "MemTotal").and_then(|total| figure(&total));
