@@ -70,8 +70,9 @@ pub(crate) fn run(options: &Options) -> Result<()> {
                 page.write("estimate", &estimate(&builds), "An estimate, not a measurement.")?;
             }
             Section::Serial => {
-                let caption = format!("{}; one run each.", hardware());
-                page.write("serial", &serial_shares(&bwx, options.reads)?, &caption)?;
+                let [shares, waits] = serial_shares(&bwx, options.reads)?;
+                page.write("serial", &shares, &format!("{}; one run each.", hardware()))?;
+                page.write("waits", &waits, &caption)?;
             }
             Section::Large => {
                 let (table, findings) = large(&bwx, options.large_reads)?;
@@ -133,7 +134,7 @@ impl Trial {
     }
 }
 
-fn serial_shares(bwx: &Bwx, reads: u64) -> Result<Table> {
+fn serial_shares(bwx: &Bwx, reads: u64) -> Result<[Table; 2]> {
     let (trial, alone) = (Trial::new(reads)?, Bwx { path: bwx.path.clone(), threads: 1 });
     create(&trial.file("pangenome.txt"), |out| {
         let mut simulator = Simulator::new(1);
@@ -143,13 +144,16 @@ fn serial_shares(bwx: &Bwx, reads: u64) -> Result<Table> {
             .iter()
             .try_for_each(|strain| out.write_all(strain).and_then(|()| writeln!(out)))?)
     })?;
-    let mut table = Table::new(serial::TITLES);
+    let [mut shares, mut waits] = [serial::TITLES, serial::WAIT_TITLES].map(Table::new);
     for name in ["reads", "pangenome"] {
         let input = trial.file(&format!("{name}.txt"));
-        let build = alone.writing("build", &input, &input.with_extension("bwx"));
-        table.rows.extend(serial::measure(name, &build, &trial.file("profile"))?);
+        let build = |bwx: &Bwx| bwx.writing("build", &input, &input.with_extension("bwx"));
+        let profile = trial.file("profile");
+        // This run also brings the input into the page cache.
+        waits.rows.push(serial::measure_waits(name, &build(bwx), &profile)?);
+        shares.rows.extend(serial::measure(name, &build(&alone), &profile)?);
     }
-    Ok(table)
+    Ok([shares, waits])
 }
 
 fn growth(builds: &[Build]) -> Table {
