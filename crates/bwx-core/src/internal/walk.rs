@@ -108,8 +108,8 @@ pub trait Visitor: Sync {
     type Local: Default;
 
     /// Whether an interval of one letter would only hand its payload on. The walk may then pass it
-    /// without a visit, and [`Interval::depth`] may fall short. Of a child that cannot be followed,
-    /// only the symbol and the size are known.
+    /// without a visit, and [`Interval::depth`] may fall short. Of a child with one row, only the
+    /// symbol and the size are then known.
     const PASSES_SINGLE_LETTERS: bool = false;
 
     /// Visits an interval, and names in `next` the children to go on to.
@@ -293,8 +293,7 @@ impl<R: Rank, V: Visitor> Walk<'_, R, V> {
                 rows.clone(),
                 #[inline(always)]
                 |symbol, count| {
-                    let is_followed = count > 1 && symbol != Symbol::TERMINATOR;
-                    let rank = if is_followed { bwt.rank(symbol, rows.start) } else { 0 };
+                    let rank = if count > 1 { bwt.rank(symbol, rows.start) } else { 0 };
                     children.push(child(symbol, rank..rank + count));
                 },
             );
