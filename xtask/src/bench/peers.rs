@@ -221,7 +221,8 @@ fn write_as_bwx_text(
     let mut text = Vec::new();
     for (symbol, len) in runs {
         let letter = match symbol {
-            0 | b'\n' => b'$',
+            // Big-BWT writes one of its three reserved bytes for the start of the text.
+            0..=2 | b'\n' => b'$',
             b'Z' if set.is_dna() => b'N',
             letter => letter,
         };
